@@ -20,7 +20,9 @@ KINDS = {"potable": "drinking water", "circulation": "circulation", "heating": "
 CASES = {"design": "as designed", "open": "valves open", "disinfection": "disinfection"}
 
 
-def print_summary(run: Run, written: Sequence[str | os.PathLike[str]], language: Language) -> None:
+def print_summary(
+    run: Run, written: Sequence[str | os.PathLike[str]], language: Language, *, notes: bool = False
+) -> None:
     for system in run.systems[:MOST_SYSTEMS]:
         kind = "" if KINDS[system.kind] in system.name else f" {KINDS[system.kind]}"
         say(f"{system.name}{kind} ({system.method})", bold=True)
