@@ -14,9 +14,9 @@ from sizing.heating import HeatingOptions, size_heating
 from sizing.heating.operation import simulate_heating
 from sizing.properties import ElementTable, Property
 from tests.heating_runs import Run
-from topology.families import find_families
 from topology.graph import build_graph
 from topology.heating import find_heating
+from topology.services.spreading import find_families
 
 PLANS = {**layouts.COVERED, "one_pipe": layouts.one_pipe, "gravity": klinger.three_radiators}
 del PLANS["tank_charging"]

@@ -11,10 +11,10 @@ from fixtures_ifc.heating_layouts import LOAD, RETURN, SUPPLY, Plant
 from fixtures_ifc.radiators import heated_building
 from ifc_adapter.terms import Role, Service
 from tests.heating_runs import NAMELESS, Run
-from topology.families import find_families
 from topology.graph import build_graph
 from topology.heating import find_heating
 from topology.joints import join
+from topology.services.spreading import find_families
 
 DOUBTS = {
     "unconnected",
