@@ -31,12 +31,17 @@ def say(text: str = "", colour: str | None = None, *, bold: bool = False) -> Non
 
 
 def print_findings(findings: Iterable["Finding"], language: "Language") -> None:
-    width = min(shutil.get_terminal_size((WIDEST, 0)).columns, WIDEST)
     for finding in findings:
         waiver = f"  ({'waived' if language == 'en' else 'Ausnahme'}: {finding.waiver})" if finding.waiver else ""
         say(f"{finding.severity.value:8}{finding.code}{waiver}", COLOURS[finding.severity], bold=True)
-        for line in textwrap.wrap(finding.text(language), max(width - 9, 30), break_on_hyphens=False):
-            say(f"{'':8}{line}")
+        say_wrapped(finding.text(language))
+
+
+def say_wrapped(text: str) -> None:
+    """Print a paragraph under a finding's or a question's heading."""
+    width = min(shutil.get_terminal_size((WIDEST, 0)).columns, WIDEST)
+    for line in textwrap.wrap(text, max(width - 9, 30), break_on_hyphens=False):
+        say(f"{'':8}{line}")
 
 
 @contextmanager
