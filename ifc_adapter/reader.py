@@ -16,6 +16,7 @@ from ifc_adapter.extraction.finishing import finish, joints
 from ifc_adapter.extraction.inheritance import InputResolver
 from ifc_adapter.extraction.one_file import FileReader
 from ifc_adapter.geometry import Geometry, with_bodies
+from ifc_adapter.geometry.outline import outline_of
 from ifc_adapter.intake import Source
 from ifc_adapter.options import ReadOptions
 from ifc_adapter.records import Element, Model, Space, Storey
@@ -42,9 +43,17 @@ def _read(sources: Sequence[Source], options: ReadOptions) -> tuple[Model, list[
         reader.read()
         reader.measure()
     model = _assemble(sources, readers, options)
+    if _lacks_an_inlet(model):
+        files = [(source.index, reader.geometry) for source, reader in zip(sources, readers, strict=True)]
+        model = replace(model, outline=outline_of(files))
     for reader in readers:
         reader.release()
     return model, [reader.geometry for reader in readers]
+
+
+def _lacks_an_inlet(model: Model) -> bool:
+    roles = {element.role for element in model.elements}
+    return Role.SOURCE not in roles and not roles.isdisjoint((Role.FIXTURE, Role.UNKNOWN))
 
 
 @contextmanager

@@ -52,6 +52,8 @@ class Modelled(NamedTuple):
     """A key of the pipe catalogue."""
     insulation_thickness: float | None = None
     heat_load: float | None = None
+    flow: float | None = None
+    """The design flow that the model states for a pipe. Only a witness."""
     heat_load_doubt: str = ""
     """The contradicting values, where the model gives several."""
 
@@ -86,6 +88,8 @@ class Element(NamedTuple):
     reasons: Reasons = Reasons()
     file: int = 0
     entity_id: int = 0
+    is_vague: bool = False
+    """Neither its names nor an input say what it is, beyond its class or a word such as "valve"."""
 
     @property
     def is_open_tank(self) -> bool:
@@ -125,3 +129,5 @@ class Model:
     spaces: tuple[Space, ...] = ()
     name: str = ""
     findings: tuple[Finding, ...] = ()
+    outline: tuple[tuple[float, float], ...] = ()
+    """The convex hull of the walls in plan, anticlockwise. It is read only where an inlet has to be found."""

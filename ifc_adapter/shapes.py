@@ -50,6 +50,10 @@ class Body:
     openings: tuple[Opening, ...] = ()
 
 
+def finite(point: Point | None) -> Point | None:
+    return point if point and all(map(math.isfinite, point)) else None
+
+
 def minus(a: Point, b: Point) -> Point:
     return (a[0] - b[0], a[1] - b[1], a[2] - b[2])
 

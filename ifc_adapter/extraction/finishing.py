@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
+from ifc_adapter.classification.vocabulary import GENERIC, WEAK
 from ifc_adapter.extraction.drafts import Draft, Place, PortDraft
 from ifc_adapter.extraction.inheritance import InputResolver, stated_role
 from ifc_adapter.input_table import INLINE_ROLES
@@ -54,6 +55,7 @@ def finish(draft: Draft, resolver: InputResolver, places: Mapping[Place | None, 
         reasons=Reasons(role_reason, service_reason, fixture_reason),
         file=draft.file,
         entity_id=draft.number,
+        is_vague=not stated and thing.rank <= (WEAK if thing.kind else GENERIC),
     )
 
 
