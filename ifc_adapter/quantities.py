@@ -5,7 +5,11 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-Dimension = Literal["length", "pressure", "flow", "power", "temperature", "conductivity", "ratio"]
+Dimension = Literal[
+    "length", "pressure", "flow", "power", "temperature", "difference", "conductivity", "ratio",
+    "velocity", "gradient", "volume", "time", "storage",
+]  # fmt: skip
+"""A "difference" is one of temperatures, and a "gradient" one of pressure."""
 
 INCH = 0.0254
 FOOT = 0.3048
@@ -41,8 +45,14 @@ UNITS: Mapping[Dimension, Mapping[str, Unit]] = {
         "k": Unit(1, -KELVIN_OFFSET),
         **dict.fromkeys(("°f", "f", "degf"), Unit(5 / 9, -160 / 9)),
     },
+    "difference": _units({"k kelvin °k °c c degc": 1, "°f f degf": 5 / 9}),
     "conductivity": _units({"w/mk w/m/k": 1}),
     "ratio": _units({"%": 0.01}),
+    "velocity": _units({"m/s m/sec": 1, "cm/s": 0.01, "ft/s fps": FOOT, "ft/min fpm": FOOT / 60}),
+    "gradient": _units({"pa/m": 1, "hpa/m mbar/m": 100, "kpa/m": 1e3, "mmws/m mmh2o/m mmca/m mmce/m": 9.81}),
+    "volume": _units({"l dm3 litre litres liter liters": 1e-3, "ml": 1e-6, "m3": 1, "gal": US_GALLON}),
+    "time": _units({"s sec": 1, "min": 60, "h": 3600, "d": 86_400}),
+    "storage": _units({"kb": 1e3, "mb": 1e6, "gb": 1e9}),
 }
 
 _FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d{1,2})/([1-9]\d?)(?!\d)(.*)", re.DOTALL)

@@ -7,7 +7,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from findings import Error
+from findings import Error, SettingsError
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -23,13 +23,15 @@ _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 _OTHER_CODE_PAGE = re.compile(rb"^[^#\r\n]*?([\x80-\xff]{4,})", re.MULTILINE)
 _UNESCAPED_PATH = re.compile(r"""^[^#'\n]*?"(?:[A-Za-z]:\\[^\\]|[^"\\\n]*\\[^\\"][^"\n]*\.toml")""", re.MULTILINE)
 
+_WITH_A_UNIT = r"=\s*[-+]?[\d.,]+\s*[^\W\d_eE]|=\s*[-+]?[\d.,]+\s*[°%]"
+_FIXES_OF_SETTINGS = ((_WITH_A_UNIT, 'put the number and its unit in quotes (")'),)
 # Tried in order on a line that TOML refuses.
 _FIXES = (
     (r"[“”„‘’‚«»]", 'replace the curly quotes with straight ones (")'),
     (r"=\s*[-+]?[\d.]+,\d+\s*(#.*)?$", "write the number with a decimal point, not a comma"),
     (r'"[^"]*\\', "put text with backslashes in single quotes ('C:\\folder'), or write / for \\"),
     (r"(?i)=\s*(true|false|yes|no|wahr|falsch|ja|nein)\s*(#.*)?$", "write true or false, in lower case"),
-    (r"=\s*[-+]?[\d.,]+\s*[^\W\d_eE]|=\s*[-+]?[\d.,]+\s*[°%]", "write the number without a unit"),
+    (_WITH_A_UNIT, "write the number without a unit"),
     (r"=\s*[^\W\d]", 'put the text in quotes (")'),
     (r"=\s*(#.*)?$", "give a value, or remove the line"),
     (r"^```", "remove the lines with ```"),
@@ -87,12 +89,12 @@ def parse_toml(data: bytes | str, name: str, error_class: type[Error]) -> dict[s
         raise error_class(f'"{name}" is in an encoding that cannot be told for sure: save it as UTF-8.')
     if path := _UNESCAPED_PATH.search(text):  # "C:\new" is valid TOML, but holds a line end.
         number = text.count("\n", 0, path.start()) + 1
-        raise error_class(_explain(f"Backslash (at line {number})", text, name))
+        raise error_class(_explain(f"Backslash (at line {number})", text, name, error_class))
     try:
         # Text pasted from a web page or a mail brings spaces that cannot be told from the usual ones.
         return tomllib.loads(re.sub("[\u00a0\u202f]", " ", text))
     except tomllib.TOMLDecodeError as error:
-        raise error_class(_explain(str(error), text, name)) from error
+        raise error_class(_explain(str(error), text, name, error_class)) from error
     except (RecursionError, ValueError) as error:
         raise error_class(f'"{name}" is not valid TOML: a value is too long or nested too deeply.') from error
 
@@ -112,7 +114,7 @@ def _is_in_other_code_page(data: bytes) -> bool:
     return any("\ufffd" in letters.decode("utf-8", "replace") for letters in _OTHER_CODE_PAGE.findall(data))
 
 
-def _explain(message: str, text: str, name: str) -> str:
+def _explain(message: str, text: str, name: str, error_class: type[Error]) -> str:
     cause, _, place = message.rpartition(" (at ")
     lines = text.rstrip().split("\n")
     found = re.match(r"line (\d+)", place)
@@ -121,7 +123,8 @@ def _explain(message: str, text: str, name: str) -> str:
     if re.match("Cannot (overwrite|declare|redefine)", cause):
         fix = "this is given twice, so remove one of the two"
     else:
-        fixes = (fix for pattern, fix in _FIXES if re.search(pattern, line[:500]))
+        own = _FIXES_OF_SETTINGS if error_class is SettingsError else ()
+        fixes = (fix for pattern, fix in (*own, *_FIXES) if re.search(pattern, line[:500]))
         fix = next(fixes, f"this is not valid TOML ({cause[:1].lower()}{cause[1:]})")
     shown = "".join(character if character.isprintable() else " " for character in line[:_SHOWN_CHARACTERS])
     return f'"{name}", line {number} ({shown}): {fix}.'

@@ -33,6 +33,7 @@ class Common:
     junit: options.Junit = None
     language: options.OutputLanguage = "en"
     fail_on: options.FailOn = "error"
+    notes: options.Notes = False
     quiet: options.Quiet = False
 
 
@@ -104,5 +105,5 @@ def _run(common: Common, command: str, models: list[Path], output: Path | None, 
     if not common.quiet:
         from ifcpipes.cli.summary import print_summary
 
-        print_summary(result.run, written, common.language)
+        print_summary(result.run, written, common.language, notes=common.notes)
     raise typer.Exit(0 if result.passes(common.fail_on) else 1)

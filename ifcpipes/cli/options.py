@@ -31,4 +31,5 @@ BcfVersion = Annotated[Literal["2.1", "3.0"], Option("--bcf-version", help="The 
 Junit = Annotated[Path | None, Option("--junit", metavar="FILE", help="Write the findings as JUnit XML.")]
 OutputLanguage = Annotated[Literal["en", "de"], Option("--language", help="Of findings, report and schedule.")]
 FailOn = Annotated[Literal["error", "warning"], Option("--fail-on", help="The severity that gives exit 1.")]
+Notes = Annotated[bool, Option("--notes", help="Print every question and note too.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print nothing but the cause of exit 2.")]

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from findings import SettingsError
+from findings import SettingsError, codes
 from ifc_adapter.rules import parse_rule
 from ifc_adapter.text import parse_toml, read_toml
+from ifcpipes.settings.catalogues import with_catalogue_spelling
 from ifcpipes.settings.tables import FILE_KEYS, Settings
+from ifcpipes.settings.typed import TypedValueError, as_declared, declared_path, spelt
 from sizing.validation import validate
 
 SettingsLike: TypeAlias = Settings | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -25,10 +27,13 @@ def load_settings(settings: SettingsLike = None, changes: Iterable[str] = ()) ->
         loaded = _checked(read_toml(settings, SettingsError), f'"{os.fspath(settings)}"')
         folder = Path(settings).absolute().parent
         files = {key: tuple(folder / _portable(path) for path in getattr(loaded, key)) for key in FILE_KEYS}
-        return _changed(loaded.model_copy(update=files), changes)
+        return with_catalogue_spelling(_changed(loaded.model_copy(update=files), changes))
     if settings is not None and not isinstance(settings, Settings | Mapping):
         raise SettingsError(f"Settings are a path, a mapping or a Settings, not a {type(settings).__name__}.")
-    return _changed(settings if isinstance(settings, Settings) else _checked(settings or {}, "Settings"), changes)
+    if isinstance(settings, Settings) and not changes:
+        return settings
+    loaded = settings if isinstance(settings, Settings) else _checked(settings or {}, "Settings")
+    return with_catalogue_spelling(_changed(loaded, changes))
 
 
 def parse_settings(text: bytes | str, name: str = "settings", changes: Iterable[str] = ()) -> Settings:
@@ -37,7 +42,7 @@ def parse_settings(text: bytes | str, name: str = "settings", changes: Iterable[
     for key in FILE_KEYS:
         if getattr(settings, key):
             raise SettingsError(f'"{name}": "{key}" names files, which uploaded settings cannot do.')
-    return settings
+    return with_catalogue_spelling(settings)
 
 
 def _portable(path: Path) -> Path:
@@ -46,10 +51,24 @@ def _portable(path: Path) -> Path:
 
 
 def _checked(tables: Mapping[str, Any], origin: str) -> Settings:
-    settings = validate(Settings, tables, origin, SettingsError)
+    try:
+        declared = as_declared(Settings, tables)
+    except TypedValueError as error:
+        raise SettingsError(f"{origin}: {error}.") from None
+    settings = validate(Settings, _with_known_codes(declared), origin, SettingsError)
     for rule in settings.element:
         parse_rule(rule)
     return settings
+
+
+def _with_known_codes(tables: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(severities := tables.get("severity"), Mapping):
+        tables["severity"] = {spelt(code, codes()): severity for code, severity in severities.items()}
+    waivers = tables.get("waiver")
+    for waiver in waivers if isinstance(waivers, list) else [waivers]:
+        if isinstance(waiver, dict) and "code" in waiver:
+            waiver["code"] = spelt(waiver["code"], codes())
+    return tables
 
 
 def _changed(settings: Settings, changes: Iterable[str]) -> Settings:
@@ -57,17 +76,19 @@ def _changed(settings: Settings, changes: Iterable[str]) -> Settings:
     if not changes:
         return settings
     tables = settings.model_dump(exclude_unset=True)
+    changed = set()
     for change in changes:
         key, equals, text = (part.strip() for part in change.partition("="))
         if not (key and equals and text):
             raise SettingsError(f'--set: "{change}" must be KEY=VALUE, such as potable.supply_pressure=4000.')
-        *path, last = key.split(".")
+        *path, last = steps = declared_path(Settings, key.split("."))
+        changed.add(key := ".".join(steps))
         table = tables
         for step in path:
             table = table.setdefault(step, {})
             if not isinstance(table, dict):
                 raise SettingsError(f'--set: "{key}" cannot be set, since "{step}" is no table.')
-        if not any(other.replace(" ", "").startswith(f"potable.{ONE_OR_THE_OTHER.get(key)}=") for other in changes):
+        if f"potable.{ONE_OR_THE_OTHER.get(key)}" not in changed:
             table.pop(ONE_OR_THE_OTHER.get(key, ""), None)
         table[last] = _value(text)
     return _checked(tables, "--set")
