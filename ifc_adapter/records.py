@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from findings import Finding
 from ifc_adapter.inputs import NO_INPUTS, Inputs
+from ifc_adapter.model_values import NO_VALUES, ModelValue, ModelValues
 from ifc_adapter.shapes import Body, Point
 from ifc_adapter.terms import Flow, Kind, Role, Service
 
@@ -54,6 +55,11 @@ class Modelled(NamedTuple):
     heat_load: float | None = None
     flow: float | None = None
     """The design flow that the model states for a pipe. Only a witness."""
+    values: ModelValues = NO_VALUES
+    is_existing: bool = False
+    """Built already, by its status or phase."""
+    is_below_ground: bool | None = None
+    """Of a pipe, where its own height says other than its storey."""
     heat_load_doubt: str = ""
     """The contradicting values, where the model gives several."""
 
@@ -113,6 +119,10 @@ class Space(NamedTuple):
     global_id: str
     name: str
     is_lobby: bool = False
+    heat_loss: ModelValue | None = None
+    floor_area: ModelValue | None = None
+    temperature: ModelValue | None = None
+    """The room's design temperature in winter."""
 
 
 @dataclass(frozen=True, slots=True)
