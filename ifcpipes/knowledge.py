@@ -1,20 +1,18 @@
 """Loads what the settings refer to: catalogues, rules and input sheets."""
 
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
-from findings import CatalogueError, SettingsError, nearest
+from findings import SettingsError, nearest
 from ifc_adapter.options import ReadOptions
 from ifc_adapter.rules import Rule, parse_rule
-from ifc_adapter.text import read_toml
 from ifcpipes.settings import Settings
-from sizing.catalogue import Catalogue, load_catalogue
+from ifcpipes.settings.catalogues import read_catalogues
+from sizing.catalogue import Catalogue
 
 
 def catalogue_of(settings: Settings) -> Catalogue:
     """Return the catalogue in force, once every key that the settings take from it is found there."""
-    catalogue = load_catalogue((f'"{path}"', _tables_of(path)) for path in settings.catalogues)
+    catalogue = read_catalogues(settings.catalogues)
     materials = ["auto", *(key for key, series in catalogue.pipes.items() if series.sizes)]
     for key, value, known in (
         ("building.type", settings.building.type, list(catalogue.buildings)),
@@ -41,14 +39,6 @@ def read_options(settings: Settings, catalogue: Catalogue) -> ReadOptions:
         building_types=tuple(catalogue.buildings),
         locate_fixtures=settings.potable.usage_units == "spaces",
     )
-
-
-def _tables_of(path: Path) -> dict[str, Any]:
-    if path.suffix.lower() not in (".csv", ".txt", ".tsv"):
-        return read_toml(path, CatalogueError)
-    from ifcpipes.pump_csv import read_pump_csv
-
-    return read_pump_csv(path)
 
 
 def _rules(settings: Settings) -> Iterator[Rule]:
