@@ -1,68 +1,102 @@
 """The whole topology stage: from a model's records to its networks."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 from findings import Finding
 from ifc_adapter.records import Element, Model
-from ifc_adapter.terms import Role, Service
-from topology.families import Families, find_families
-from topology.graph import PortGraph, build_graph, has_extent, label_pieces
+from ifc_adapter.terms import Service
+from topology.families import Families
+from topology.graph import PortGraph, has_extent
 from topology.heating import HeatingTopology, find_heating
-from topology.inline_parts import with_inline_parts
 from topology.joints import JoinOptions, join
-from topology.misnamed_heating import with_misnamed_heating
 from topology.networks import Unsized
 from topology.potable import PotableTopology, find_potable
-from topology.remarks import Remarks
+from topology.reading import Reading
+from topology.remarks import Remarks, place_of
+from topology.roles import role_reading
+from topology.roles.in_line import with_inline_parts
+from topology.roles.in_network import with_roles_by_place
+from topology.services import find_services, service_reading
+from topology.services.misnamed_heating import with_misnamed_heating
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Building:
-    model: Model
-    """With all its joints, and with the roles that only the networks tell."""
+    stages: tuple[Model, ...]
+    """The model with all its joints, and then after each witness that can change a role or a service."""
     potable: PotableTopology
     heating: HeatingTopology
+    readings: tuple[Reading, ...]
+    """Of the inlets that no input names, and of the pipework that no name tells."""
     findings: tuple[Finding, ...]
     """Of reading the model too."""
 
+    @property
+    def model(self) -> Model:
+        return self.stages[-1]
+
+    def role_of(self, index: int) -> Reading:
+        return role_reading(self.stages, index)
+
+    def service_of(self, index: int) -> Reading:
+        of_piece = self._unnamed.get(index) if self.model.elements[index].is_pipe else None
+        return service_reading(self.stages, index, of_piece, self._carried.get(index))
+
+    def members(self) -> Iterator[tuple[int, str, Service | None]]:
+        """Yield each element of a network with the network's name, and with what it carries there."""
+        everything = [(network.name, network.sections) for network in self.potable.networks]
+        everything += [(network.name, zone.sections) for network in self.heating.networks for zone in network.zones]
+        for name, sections in everything:
+            for index, section in zip(sections.parts.element.tolist(), sections.parts.section.tolist(), strict=True):
+                yield index, name, sections.services[section]
+        yield from ((network.source, network.name, None) for network in self.potable.networks)
+
+    @cached_property
+    def _unnamed(self) -> dict[int, Reading]:
+        pieces = (reading for reading in self.readings if reading.topic == "service")
+        return {index: reading for reading in pieces for index in reading.elements}
+
+    @cached_property
+    def _carried(self) -> dict[int, Service]:
+        carried = [(index, service) for index, _, service in self.members() if service]
+        return {index: service for index, service in reversed(carried) if self.model.elements[index].is_pipe}
+
 
 def find_networks(model: Model, joins: JoinOptions, keep_diameters: bool = False) -> Building:
-    model = with_inline_parts(with_misnamed_heating(join(model, joins)))
-    graph = build_graph(model)
-    families = find_families(model, graph)
-    if rails := _towel_rails(model, graph, families):
-        graph = build_graph(model, rails)
-        families = find_families(model, graph)
+    return networks_of_joined(join(model, joins), keep_diameters)
+
+
+def networks_of_joined(joined: Model, keep_diameters: bool) -> Building:
+    renamed = with_misnamed_heating(joined)
+    model = with_inline_parts(renamed)
+    graph, families = find_services(model)
     potable = find_potable(model, graph, families, keep_diameters)
     heating = find_heating(model, graph, families, keep_diameters)
-    settled = {**heating.settled, **potable.settled}
-    elements = tuple(settled.get(index, element) for index, element in enumerate(model.elements))
+    settled = with_roles_by_place(model, potable, heating)
+    readings = (*families.readings, *potable.inlets)
     findings = (
-        *model.findings,
+        *settled.findings,
         *families.findings,
         *potable.findings,
         *heating.findings,
+        *_doubts(model, readings),
         *unmeasured_pipes(model, graph, families, (*potable.unsized, *heating.unsized)),
     )
-    return Building(replace(model, elements=elements), potable, heating, findings)
+    return Building((joined, renamed, model, settled), potable, heating, readings, findings)
 
 
-def _towel_rails(model: Model, graph: PortGraph, families: Families) -> set[int]:
-    """Return the radiators that unnamed pipes join to drinking water."""
-    ends = [(index, link) for index, _, node in graph.terminals for link in graph.links_at[node]]
-    radiators = [(index, link) for index, link in ends if model.elements[index].role is Role.RADIATOR]
-    rails = {index for index, link in radiators if families.of_link[link] is Service.COLD}
-    if not rails:
-        return rails
-    # Unnamed heating may hang on drinking water by its filling line.
-    piece = label_pieces(graph, families.links(Service.HEATING))
-    boilers = {piece[graph.links[link].a] for index, link in ends if model.elements[index].role is Role.HEAT_GENERATOR}
-    return rails - {
-        index
-        for index, link in radiators
-        if families.of_link[link] is Service.HEATING and (families.hints[link] or piece[graph.links[link].a] in boilers)
-    }
+def _doubts(model: Model, readings: Iterable[Reading]) -> tuple[Finding, ...]:
+    remarks = Remarks(model)
+    for reading in (reading for reading in readings if reading.is_doubtful):
+        if reading.topic == "service":
+            pipes = (index for index in reading.elements if model.elements[index].is_pipe)
+            remarks.add(f"doubtful-reading/{reading.taken.answer}", pipes)
+        else:
+            taken, rival = (model.elements[index] for index in reading.elements[:2])
+            remarks.add("doubtful-reading/inlet", reading.elements, one=place_of(taken), other=place_of(rival))
+    return remarks.findings()
 
 
 def unmeasured_pipes(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from findings import Finding, listed, report
-from ifc_adapter.records import Model
+from ifc_adapter.records import Element, Model
 
 
 class Remarks:
@@ -26,6 +26,11 @@ class Remarks:
                 ids = (element.global_id for element in elements)
                 found.append(report(key, ids, names=names, count=len(elements), **dict(values)))
         return tuple(found)
+
+
+def place_of(element: Element) -> str:
+    """Return how a message names an element that must be told from others of its name."""
+    return element.label if element.global_id in element.label else f"{element.label} ({element.global_id})"
 
 
 def regroup(model: Model, findings: Iterable[Finding]) -> tuple[Finding, ...]:

@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ifc_adapter.records import Element, Model
+from ifc_adapter.shapes import Point
 from ifc_adapter.terms import POTABLE, REGULATING, Role, Service
+from topology.drawn import drawn_diameter
 from topology.families import Families
 from topology.graph import PortGraph, Terminal, label_pieces
-from topology.served import drawn_diameter
 
 ON_RETURNS = REGULATING | {Role.PUMP}
 """What is found in a circulation's return, and hardly ever on the way to a tap."""
@@ -97,6 +99,13 @@ class Pipework:
                     if self.hints[link] is Service.HOT or self.element_of(link).is_pipe:
                         break
                     passed.append(link)
+
+    @cached_property
+    def unreached_fixtures(self) -> list[Point]:
+        """Where the fixtures are that no drinking-water pipe is joined to."""
+        fixtures = ((index, each) for index, each in enumerate(self.model.elements) if each.role is Role.FIXTURE)
+        loose = (fixture for index, fixture in fixtures if index not in self.terminals and not fixture.is_pipe)
+        return [spot for each in loose for spot in (each.position, *(port.position for port in each.ports)) if spot]
 
     def element_of(self, link: int) -> Element:
         return self.model.elements[self.graph.links[link].element]

@@ -1,40 +1,37 @@
 """Finds where the water comes from, and tells the inlet of a network from the open end of a broken branch."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ifc_adapter.shapes import Point
-from ifc_adapter.terms import Flow, Kind, Role, Service
+from ifc_adapter.terms import Kind, Role, Service
 from topology.centre_lines import direction
+from topology.drawn import sense_of_ports
+from topology.potable.inlet_witnesses import AT_INLETS, Setting, Source, choose_inlet
 from topology.potable.pipework import Piece, Pipework
 from topology.potable.plant import Passage, Plant
+from topology.reading import Reading
+
+__all__ = ["Source", "Supply", "find_sources"]
 
 NEAR_GAP = 1.0
 LONGEST_MISSING_PIPE = 30.0
 FACING = math.cos(math.radians(2))
-AT_INLETS = (Kind.METER, Kind.FILTER)
 INLET_DEVICES = (Role.APPARATUS, Role.SHUTOFF_VALVE, Role.CHECK_VALVE, Role.PRESSURE_REDUCER, Role.BOOSTER, Role.PUMP)
 """Where a model begins at one of these, its outer side often has no port."""
-
-
-class Source(NamedTuple):
-    element: int
-    node: int
-    service: Service
-    assumed: str | None = None
-    """The cause of its `assumed-source` finding."""
-    is_outside: bool = True
-    """Its element lies ahead of `node`, and is not one of the links."""
 
 
 class Supply(NamedTuple):
     sources: list[Source]
     gaps: dict[int, int]
     """For the open node at which a piece is broken off, the one that it should meet."""
+    readings: list[Reading]
+    """Of the inlets that were chosen among a piece's ends."""
 
 
 def find_sources(pipework: Pipework, plant: Plant) -> Supply:
@@ -51,17 +48,17 @@ class _Search:
                 self.onward[self.leader[passage.inlet]].append(passage)
         self.heaters = {passage.element for passage in plant.passages if passage.heats}
         self.sources: list[Source] = []
+        self.readings: list[Reading] = []
         self.supplied: set[int] = set()
         self.loose_ends: list[int] = []
         self.waiting_ends: list[int] = []
         """The open ends of all pieces that need an inlet."""
         self.gaps: dict[int, int] = {}
+        stubs = (pipework.graph.links[link].a for link in pipework.links if pipework.roles[link] is Role.FIXTURE)
+        self.draws = Counter([*(terminal.node for terminal in plant.fixtures), *stubs])
         self.demand = dict.fromkeys(pipework.pieces.by_leader, 0)
-        for terminal in plant.fixtures:
-            self.demand[self.leader[terminal.node]] += 1
-        for link in pipework.links:
-            if pipework.roles[link] is Role.FIXTURE:
-                self.demand[self.leader[pipework.graph.links[link].a]] += 1
+        for node, count in self.draws.items():
+            self.demand[self.leader[node]] += count
 
     def run(self) -> Supply:
         for source in self._named():
@@ -88,7 +85,7 @@ class _Search:
             is_mixer = self.pipework.model.elements[passage.element].role is Role.MIXER
             if passage.inlet is not None and self.leader[passage.inlet] not in broken and not is_mixer:
                 self._start_at(passage)
-        return Supply(self.sources, self.gaps)
+        return Supply(self.sources, self.gaps, self.readings)
 
     def _precedence(self, leader: int, reach: int) -> tuple[float, ...]:
         """The piece that comes first is the one that others are broken off from."""
@@ -116,6 +113,9 @@ class _Search:
         for element, links in stretches.items():
             ends = pipework.graph.links[links[0]].a, pipework.graph.links[links[-1]].b
             node = max(ends, key=self._leads_nowhere)
+            beyond = [link for link in pipework.links_at[node] if link not in links]
+            if len(beyond) == 1 and self._is_cap(beyond[0]):
+                node = pipework.graph.other_end(beyond[0], node)
             yield Source(element, node, _as_supply(pipework.hints[links[0]]), is_outside=False)
 
     def _leads_nowhere(self, node: int) -> bool:
@@ -162,7 +162,6 @@ class _Search:
         return any(self.pipework.element_of(link).kind in AT_INLETS for link in piece.links)
 
     def _infer(self, piece: Piece, is_any_named: bool) -> None:
-        pipework = self.pipework
         if gap := self._gap(piece.open_nodes, self.loose_ends):
             self.gaps[gap[0]] = gap[1]
             # What is broken off may itself be broken further on.
@@ -170,56 +169,70 @@ class _Search:
             return
         if is_any_named and not self._has_own_plant(piece):
             return
-        candidates = [
-            Source(pipework.graph.links[link].element, node, _as_supply(pipework.hints[link]), "message", False)
-            for node in piece.open_nodes
-            for link in pipework.links_at[node][:1]
-            if pipework.hints[link] is not Service.CIRCULATION
-            and pipework.roles[link] is not Role.FIXTURE
-            and (pipework.roles[link] is not Role.FITTING or not self.sources)
-        ]
-        candidates += [
-            Source(terminal.element, terminal.node, _as_supply(pipework.hint_at(terminal)), "terminal")
-            for terminal in piece.terminals
-            if len(piece.terminals) > 1 and self._is_unidentified_end(terminal.element)
-        ]
-        candidates += [
-            Source(ends.element, ends.b, _as_supply(pipework.hints[link]), "terminal", is_outside=False)
-            for link in piece.links
-            if len((device := pipework.element_of(link)).ports) == 1
-            and device.role in INLET_DEVICES
-            and device.kind is not Kind.ACCESSORY
-            and (ends := pipework.graph.links[link])
-        ]
-        if candidates:
-            self._accept(max(candidates, key=self._inlet_rank))
+        if candidates := [*self._open_ends(piece), *self._capped_ends(piece), *self._devices_at_ends(piece)]:
+            facing = {source.node for source in candidates if self._faces_another_piece(source.node)}
+            source, reading = choose_inlet(self.pipework, candidates, Setting(self._all_draws, self._sense, facing))
+            self.readings.append(reading)
+            self._accept(source)
+
+    @cached_property
+    def _all_draws(self) -> Counter[int]:
+        draws = self.draws.copy()
+        for passage in self.plant.passages:
+            if passage.inlet is not None and self.leader[passage.outlet] != self.leader[passage.inlet]:
+                draws[passage.inlet] += sum(map(self.demand.__getitem__, self._downstream(self.leader[passage.outlet])))
+        return draws
+
+    @cached_property
+    def _sense(self) -> int:
+        elements = self.pipework.model.elements
+        return sense_of_ports(elements[end.element].ports[end.port].flow for end in self.plant.fixtures)
+
+    def _open_ends(self, piece: Piece) -> Iterator[Source]:
+        pipework = self.pipework
+        for node in piece.open_nodes:
+            link = pipework.links_at[node][0]
+            is_spare = pipework.roles[link] is Role.FITTING and bool(self.sources)
+            if self._may_bring_water(link) and not is_spare:
+                element = pipework.graph.links[link].element
+                yield Source(element, node, _as_supply(pipework.hints[link]), "message", is_outside=False)
+
+    def _capped_ends(self, piece: Piece) -> Iterator[Source]:
+        """Where the service pipe is another trade's, the model often begins at a cap. Its pipe stands for it."""
+        pipework, graph = self.pipework, self.pipework.graph
+        for cap in filter(self._is_cap, piece.links):
+            for node in (node for node in graph.links[cap][1:3] if len(graph.links_at[node]) == 1):
+                pipe = next((link for link in pipework.run_from(node) if pipework.element_of(link).is_pipe), None)
+                if pipe is not None and self._may_bring_water(pipe) and node not in self.draws:
+                    yield Source(graph.links[pipe].element, node, _as_supply(pipework.hints[pipe]), "capped", False)
+
+    def _is_cap(self, link: int) -> bool:
+        part = self.pipework.element_of(link)
+        return part.role is Role.FITTING and (part.kind is Kind.CAP or len(part.ports) == 1)
+
+    def _may_bring_water(self, link: int) -> bool:
+        return self.pipework.hints[link] is not Service.CIRCULATION and self.pipework.roles[link] is not Role.FIXTURE
+
+    def _devices_at_ends(self, piece: Piece) -> Iterator[Source]:
+        pipework = self.pipework
+        for terminal in piece.terminals if len(piece.terminals) > 1 else ():
+            if self._is_unidentified_end(terminal.element):
+                yield Source(terminal.element, terminal.node, _as_supply(pipework.hint_at(terminal)), "terminal")
+        for link in piece.links:
+            device, ends = pipework.element_of(link), pipework.graph.links[link]
+            if len(device.ports) == 1 and device.role in INLET_DEVICES and device.kind is not Kind.ACCESSORY:
+                yield Source(ends.element, ends.b, _as_supply(pipework.hints[link]), "terminal", is_outside=False)
 
     def _is_unidentified_end(self, element: int) -> bool:
         is_unknown = self.pipework.model.elements[element].role is Role.UNKNOWN
         has_one_pipe = len(self.pipework.terminals[element]) == 1 and not self.pipework.other_families[element]
         return is_unknown and has_one_pipe and self.pipework.model.elements[element].kind is not Kind.ACCESSORY
 
-    def _inlet_rank(self, source: Source) -> tuple[float, ...]:
-        pipework = self.pipework
-        run = list(pipework.run_from(source.node))
-        element = pipework.model.elements[source.element]
-        here = pipework.graph.positions[source.node]
-        flows = {port.flow for port in element.ports if port.position == here}
-        return (
-            source.service is Service.COLD,
-            any(pipework.element_of(link).kind in AT_INLETS for link in run),
-            element.role is not Role.FITTING,
-            not self._faces_another_piece(source.node),
-            pipework.diameter_at(source.node),
-            (Flow.OUT if source.is_outside else Flow.IN) in flows,
-            source.node in pipework.graph.open_nodes,
-            -pipework.height_at(source.node),
-            round(sum(pipework.graph.links[link].length for link in run), 3),
-        )
-
     def _faces_another_piece(self, node: int) -> bool:
+        if node not in self.pipework.graph.open_nodes:
+            return False
         others = [end for end in self.waiting_ends if self.leader[end] != self.leader[node]]
-        gap = self._gap([node], others) if node in self.pipework.graph.open_nodes else None
+        gap = self._gap([node], others)
         return gap is not None and self._face_each_other(*gap)
 
     def _gap(self, nodes: Sequence[int], loose_ends: Sequence[int]) -> tuple[int, int] | None:

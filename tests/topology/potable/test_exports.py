@@ -16,12 +16,18 @@ def pipes(result):
     )
 
 
-def test_re1_plumbing(shared_model):
+RE1_INLET, RE1_STUB = "3zbP7_7orDZQ71Eit1s6SX", "3zbP7_7orDZQ71Eit1s6Sr"
+
+
+def test_re1_plumbing_enters_by_its_capped_main(shared_model):
     result = ifcpipes.size(shared_model("re1_plumbing"))
-    assert pipes(result) == {("cold", "sized"): 27, ("cold", "not_sized"): 1, ("hot", "sized"): 23}
-    assert result.elements["3zbP7_7orDZQ71Eit1s6Sr"]["DesignFlow"] / LITRE == pytest.approx(0.59, abs=0.005)
+    assert result.global_id(result.systems[0].origin) == RE1_INLET
+    assert result.elements[RE1_INLET]["DesignFlow"] / LITRE == pytest.approx(0.59, abs=0.005)
+    assert result.elements[RE1_INLET]["Velocity"] <= 2
+    assert result.elements[RE1_STUB]["Status"] == "not_sized"
+    assert RE1_STUB in finding(result, "unconnected/open_end").elements
+    assert pipes(result)["hot", "sized"] == 23
     assert sum("Fixture" in row for row in result.elements.values()) == 5
-    assert len(finding(result, "dead-leg").elements) == 2
     assert result.passes()
 
 

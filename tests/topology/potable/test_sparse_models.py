@@ -8,11 +8,7 @@ from ifc_adapter.terms import Kind, Role, Service
 from sizing.catalogue import shipped_catalogue
 from sizing.potable.design import PotableOptions
 from sizing.potable.method import size_potable
-from topology.building import unmeasured_pipes
-from topology.families import find_families
-from topology.graph import build_graph
-from topology.inline_parts import with_inline_parts
-from topology.potable import find_potable
+from topology.building import networks_of_joined
 
 
 def part(name, role, *points, **fields):
@@ -28,15 +24,9 @@ def calculate(elements, joints=None):
     """Return the system and the codes of its findings. Without `joints`, the elements form a chain."""
     chain = [(index, len(element.ports) - 1, index + 1, 0) for index, element in enumerate(elements[:-1])]
     model = Model(tuple(elements), tuple(Joint(*joint) for joint in joints or chain))
-    model = with_inline_parts(model)
-    graph = build_graph(model)
-    families = find_families(model, graph)
-    found = find_potable(model, graph, families, keep_diameters=False)
-    model = Model(
-        tuple(found.settled.get(index, element) for index, element in enumerate(model.elements)), model.joints
-    )
-    outcome = size_potable(model, found.networks[0], shipped_catalogue(), PotableOptions()).outcome
-    findings = (*found.findings, *outcome.findings, *unmeasured_pipes(model, graph, families))
+    building = networks_of_joined(model, keep_diameters=False)
+    outcome = size_potable(building.model, building.potable.networks[0], shipped_catalogue(), PotableOptions()).outcome
+    findings = (*building.findings, *outcome.findings)
     return outcome.systems[0], {f"{finding.code}/{finding.cause}" for finding in findings}
 
 

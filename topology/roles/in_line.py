@@ -11,6 +11,7 @@ from ifc_adapter.shapes import dot
 from ifc_adapter.terms import POTABLE, Role, Service
 from topology.centre_lines import outward_direction
 from topology.remarks import Remarks
+from topology.roles.change import taken_for
 
 LONGEST_VALVE = 0.3  # m
 SIDE_BY_SIDE = 0.9
@@ -34,8 +35,7 @@ def with_inline_parts(model: Model) -> Model:
     for index, neighbours in sorted(around.items()):
         element = elements[index]
         if role := _role_in_line(element, neighbours):
-            reasons = element.reasons._replace(role="unidentified, and in the line of one service")
-            elements[index] = element._replace(role=role, kind=None, fixture=None, reasons=reasons)
+            elements[index] = taken_for(element, role, "unidentified, and in the line of one service")
             remarks.add("assumed-role", [index], role=role.value)
     return replace(model, elements=tuple(elements), findings=model.findings + remarks.findings())
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import HEATERS, Kind, Role, Service
 from topology.remarks import Remarks
+from topology.roles.change import taken_for
 
 MEANT: Mapping[Service | None, Service] = {Service.HOT: Service.HEATING, Service.CIRCULATION: Service.HEATING_RETURN}
 Beside = Mapping[int, Sequence[int]]
@@ -110,5 +111,5 @@ def _as_heating(element: Element) -> Element:
         service = MEANT.get(element.service, Service.HEATING)
         element = element._replace(service=service, reasons=element.reasons._replace(service=REASON))
     if element.role is Role.HEATER and not element.inputs.role:
-        element = element._replace(role=Role.HEAT_GENERATOR, kind=None, reasons=element.reasons._replace(role=REASON))
+        element = taken_for(element, Role.HEAT_GENERATOR, REASON)
     return element
