@@ -2,10 +2,12 @@
 
 from findings.errors import CatalogueError, Error, LimitError, ModelError, NoPipeworkError, OutputError, SettingsError
 from findings.finding import Finding, Language, Severity, listed, report
+from findings.question import Answer, Question, Verdict
 from findings.spelling import nearest, spelling_key
 from findings.table import Code, codes
 
 __all__ = [
+    "Answer",
     "CatalogueError",
     "Code",
     "Error",
@@ -15,8 +17,10 @@ __all__ = [
     "ModelError",
     "NoPipeworkError",
     "OutputError",
+    "Question",
     "SettingsError",
     "Severity",
+    "Verdict",
     "codes",
     "listed",
     "nearest",

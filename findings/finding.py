@@ -40,7 +40,12 @@ class Finding:
         """Return the message in `language`."""
         if language == "en":
             return self.message
-        return _DecimalComma().vformat(codes()[self.code].causes[self.cause][language], (), self.values)
+        return filled(codes()[self.code].causes[self.cause][language], language, self.values)
+
+    @property
+    def about(self) -> str:
+        """What tells it from other findings of its code: the input that it speaks of, or else its cause."""
+        return str(self.values.get("about", self.cause))
 
     def title(self, language: Language) -> str:
         """Return the code's heading in `language`."""
@@ -51,6 +56,11 @@ class _DecimalComma(Formatter):
     def format_field(self, value: object, format_spec: str) -> str:
         text = format(value, format_spec)
         return text.replace(".", ",") if isinstance(value, float) else text
+
+
+def filled(template: str, language: Language, values: Mapping[str, object]) -> str:
+    """Return `template` with `values` filled in, and its numbers written as `language` writes them."""
+    return template.format_map(values) if language == "en" else _DecimalComma().vformat(template, (), values)
 
 
 def report(key: str, elements: Iterable[str] = (), /, **values: object) -> Finding:

@@ -8,7 +8,9 @@
     capped.en = "..."                        # report("dead-leg/capped", ...): another cause, same code
     capped.de = "..."
     capped.severity = "note"                 # optional
+    capped.asks = "Fixture"                  # optional: the input or setting that answers it, or "" for none
 
+A cause that `asks` is reported with the value that was `taken`, and may name `others` that are likely.
 Templates are those of `str.format`. A file may add causes to a code that another file declares.
 """
 

@@ -70,6 +70,13 @@ class Property:
         """What a plain number is in."""
         return (find_unit(self.unit, self.dimension) if self.dimension else None) or Unit(1.0)
 
+    def in_own_unit(self, held: float) -> float:
+        """Return a number as `Inputs` holds it, in `unit`."""
+        return held if self.name == "Kvs" else (held - self.scale.offset) / self.scale.factor
+
+    def shown(self, held: object) -> str:
+        return f"{self.in_own_unit(held):.4g} {self.unit}".strip() if isinstance(held, float) else str(held)
+
 
 _TABLE = (
     Property("Role", "choice", NO_ROLE, choices=tuple(role for role in Role if role is not Role.UNKNOWN)),

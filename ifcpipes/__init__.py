@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from findings import (
+        Answer,
         CatalogueError,
         Error,
         Finding,
@@ -18,18 +19,21 @@ if TYPE_CHECKING:
         ModelError,
         NoPipeworkError,
         OutputError,
+        Question,
         SettingsError,
         Severity,
+        Verdict,
     )
     from ifcpipes.api import check, simulate, size
     from ifcpipes.inspection import Inspection, inspect
     from ifcpipes.result import ElementResult, Result
-    from ifcpipes.settings import Settings, load_settings
+    from ifcpipes.settings import Settings, load_settings, with_answers
     from sizing.results import SimulatedSystem, SystemResult
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Answer",
     "CatalogueError",
     "ElementResult",
     "Error",
@@ -39,24 +43,27 @@ __all__ = [
     "ModelError",
     "NoPipeworkError",
     "OutputError",
+    "Question",
     "Result",
     "Settings",
     "SettingsError",
     "Severity",
     "SimulatedSystem",
     "SystemResult",
+    "Verdict",
     "check",
     "inspect",
     "load_settings",
     "simulate",
     "size",
+    "with_answers",
 ]
 
 _HOMES = {
     "ifcpipes.api": ("check", "simulate", "size"),
     "ifcpipes.inspection": ("Inspection", "inspect"),
     "ifcpipes.result": ("ElementResult", "Result"),
-    "ifcpipes.settings": ("Settings", "load_settings"),
+    "ifcpipes.settings": ("Settings", "load_settings", "with_answers"),
     "sizing.results": ("SimulatedSystem", "SystemResult"),
 }
 

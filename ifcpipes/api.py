@@ -3,6 +3,7 @@
 from typing import Literal
 
 from findings import SettingsError
+from ifcpipes.asking import with_questions
 from ifcpipes.calculation import Job, calculate
 from ifcpipes.result import Result
 from ifcpipes.settings import SettingsLike
@@ -42,4 +43,4 @@ def simulate(
 def _run(model: ModelLike, settings: SettingsLike, job: Job, progress: Progress | None) -> Result:
     tell = progress or (lambda stage: None)
     surveyed = survey(model, settings, job.keep_diameters, tell)
-    return Result(calculate(surveyed, job, tell), surveyed.sources, surveyed.paths)
+    return Result(with_questions(surveyed, calculate(surveyed, job, tell), job), surveyed.sources, surveyed.paths)

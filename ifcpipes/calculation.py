@@ -9,6 +9,7 @@ import ifcpipes
 from findings import Finding, NoPipeworkError, Severity
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import Service
+from ifcpipes.settings.review import review_settings
 from ifcpipes.survey import Progress, Survey
 from ifcpipes.waivers import judge
 from sizing.circulation import CirculationDesign, size_circulation
@@ -17,6 +18,7 @@ from sizing.potable.design import PotableDesign
 from sizing.potable.method import size_potable
 from sizing.properties import Column, ElementTable, Property, Status
 from sizing.results import Outcome
+from sizing.review import review
 from sizing.section_results import unsized_columns
 from topology.remarks import Remarks, regroup
 from writeback.run import Run
@@ -64,6 +66,8 @@ def calculate(survey: Survey, job: Job, progress: Progress) -> Run:
         simulated, simulation, more = simulate_designs(survey, designs.circulations, designs.heatings, job.valves)
         run = replace(run, simulated=tuple(simulated), simulation=ElementTable.of(len(model.elements), simulation))
         found += more
+    found += review(model, run.systems, run.results, survey.catalogue, found)
+    found += review_settings(survey.settings, run.systems, job.command == "simulate")
     findings = judge(model, regroup(model, found), survey.settings)
     return replace(run, findings=findings, results=_with_codes(model, run.results, findings))
 
@@ -122,9 +126,9 @@ def _require_pipework(survey: Survey) -> None:
     if building.potable.networks or building.heating.networks or is_explained:
         return
     names = ", ".join(f'"{source.name}"' for source in survey.sources)
-    damage = next((found.message for found in building.findings if found.severity is Severity.ERROR), None)
-    if damage:
-        raise NoPipeworkError(f"{names} holds nothing that can be sized, and is damaged: {damage}")
+    if error := next((found for found in building.findings if found.severity is Severity.ERROR), None):
+        damaged = "" if error.code == "doubtful-reading" else ", and is damaged"
+        raise NoPipeworkError(f"{names} holds nothing that can be sized{damaged}: {error.message}")
     causes = "; ".join(_why_nothing(building.model.elements))
     raise NoPipeworkError(f"{names} holds no drinking-water or heating network to size: {causes}.")
 

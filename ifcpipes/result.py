@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, cast
 
 import numpy as np
 
-from findings import Finding, Language, OutputError
+from findings import Finding, Language, OutputError, Question, Verdict
 from ifc_adapter.intake import Source
 from ifc_adapter.records import Model
 from ifcpipes.outputs import Outputs, PathLike, failing_severity, refuse_inputs
@@ -102,6 +102,16 @@ class Result:
     def findings(self) -> tuple[Finding, ...]:
         """The gravest first."""
         return self.run.findings
+
+    @property
+    def verdict(self) -> Verdict:
+        """`failed` with an error, `provisional` while a question is open, and else `confirmed`."""
+        return self.run.verdict
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        """What the user should confirm, the weightiest first."""
+        return self.run.questions
 
     @property
     def systems(self) -> tuple[SystemResult, ...]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from findings import ModelError
 from ifc_adapter.intake import Source, open_source
 from ifc_adapter.reader import read_model
+from ifc_adapter.records import Model
 from ifcpipes.knowledge import catalogue_of, read_options
 from ifcpipes.settings import Settings, SettingsLike, load_settings
 from sizing.catalogue import Catalogue
@@ -29,6 +30,8 @@ class Survey:
     sources: tuple[Source, ...]
     paths: tuple[Path | None, ...]
     """None for a model that came open."""
+    records: Model
+    """As read, with only the joints that the files state."""
     building: Building
 
 
@@ -47,4 +50,4 @@ def survey(model: ModelLike, settings: SettingsLike, keep_diameters: bool, progr
     progress("connecting")
     building = find_networks(records, loaded.connections.options(), keep_diameters)
     paths = tuple(Path(one) if isinstance(one, str | os.PathLike) else None for one in models)
-    return Survey(loaded, catalogue, sources, paths, building)
+    return Survey(loaded, catalogue, sources, paths, records, building)

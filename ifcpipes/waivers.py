@@ -15,7 +15,7 @@ def judge(model: Model, findings: Iterable[Finding], settings: Settings) -> tupl
     for found in findings:
         rest: Finding | None = found
         for number, waiver in enumerate(settings.waiver):
-            if rest is None or waiver.code != found.code:
+            if rest is None or waiver.code != found.code or waiver.about not in (None, found.about):
                 continue
             named = set(waiver.elements)
             covered = [global_id for global_id in rest.elements if not named or global_id in named]

@@ -53,6 +53,15 @@ class Building:
                 yield index, name, sections.services[section]
         yield from ((network.source, network.name, None) for network in self.potable.networks)
 
+    def inlets(self) -> set[int]:
+        """Return the elements whose open end is where the water comes in."""
+        inlets = {network.source for network in self.potable.networks}
+        for zone in (zone for network in self.heating.networks for zone in network.zones):
+            for generator in zone.generators:
+                if generator.is_open_end:
+                    inlets.update([generator.element, *zone.sections.elements_of(generator.last)[-1:]])
+        return inlets
+
     @cached_property
     def _unnamed(self) -> dict[int, Reading]:
         pieces = (reading for reading in self.readings if reading.topic == "service")

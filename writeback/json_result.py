@@ -9,7 +9,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from findings import Finding, Language
+from findings import Finding, Language, Question
 from sizing.properties import ElementTable, Measure, Value
 from sizing.results import Circuit, Figure, FlowPath, PumpDuty, SimulatedSystem, SystemResult, ValveSetting
 from writeback.run import FORMAT, Run
@@ -74,6 +74,8 @@ def _members(run: Run, language: Language) -> dict[str, Any]:
         "command": run.command,
         "files": list(run.file_names),
         "settings": _plain(run.settings),
+        "verdict": run.verdict.value,
+        "questions": [_question(question, language) for question in run.questions],
         "systems": [_system(system, ids, language) for system in run.systems],
         "elements": _rows(run.results, ids),
         "connections": [{"a": ids[joint.a], "b": ids[joint.b], "via": joint.via} for joint in run.model.joints],
@@ -155,6 +157,19 @@ def _finding(finding: Finding, language: Language) -> dict[str, Any]:
         "message": finding.text(language),
         "elements": list(finding.elements),
         **({} if finding.waiver is None else {"waiver": finding.waiver}),
+    }
+
+
+def _question(question: Question, language: Language) -> dict[str, Any]:
+    return {
+        "code": question.code,
+        "message": question.text(language),
+        "elements": list(question.elements),
+        "effect": question.effects[language],
+        "answers": [
+            {"label": answer.text(language), "settings": _plain(answer.settings), "taken": answer.taken}
+            for answer in question.answers
+        ],
     }
 
 

@@ -1,10 +1,11 @@
 """One finished run: everything that an output can show."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from findings import Finding
+from findings import Finding, Question, Verdict
+from findings.question import verdict_of
 from ifc_adapter.records import Model
 from sizing.catalogue import Catalogue, shipped_catalogue
 from sizing.properties import ElementTable
@@ -31,3 +32,13 @@ class Run:
     """`PipeSizing_Simulation`."""
     simulated: tuple[SimulatedSystem, ...] = ()
     catalogue: Catalogue = field(default_factory=shipped_catalogue)
+    ask: Callable[[], tuple[Question, ...]] = tuple
+    """Measuring the questions takes further calculations, so it waits until an output shows them."""
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return self.ask()
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.findings)

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from findings import Language, Severity
-from ifcpipes.cli.terminal import print_findings, say
+from findings import Language, Question, Severity, Verdict
+from findings.question import is_open
+from ifcpipes.cli.terminal import print_findings, say, say_wrapped
 from sizing.properties import Property, Status
 from sizing.results import SimulatedSystem, SystemResult
 from sizing.units import HPA, KILOWATT, KILOWATT_HOUR, LITRE, LITRE_PER_HOUR, LITRE_PER_SECOND, MILLIMETRE
@@ -15,6 +16,8 @@ from writeback.run import Run
 
 MOST_SYSTEMS = 12
 MOST_FINDINGS = 25
+MOST_QUESTIONS = 5
+COLOURS = {Verdict.CONFIRMED: "green", Verdict.PROVISIONAL: "yellow", Verdict.FAILED: "red"}
 SAME_SIZE = 0.5 * MILLIMETRE
 KINDS = {"potable": "drinking water", "circulation": "circulation", "heating": "heating"}
 CASES = {"design": "as designed", "open": "valves open", "disinfection": "disinfection"}
@@ -35,15 +38,41 @@ def print_summary(
     say()
     say(_pipes(run))
     say()
-    print_findings(run.findings[:MOST_FINDINGS], language)
-    if len(run.findings) > MOST_FINDINGS:
-        say(f"... and {len(run.findings) - MOST_FINDINGS} more findings; --report and --json hold them all.")
+    _print_findings(run, language, notes)
+    _print_questions(run.questions, language, notes)
     counts = Counter(finding.severity for finding in run.findings)
-    verdict = ", ".join(_counted(counts[severity], severity.value) for severity in Severity)
+    told = [_counted(counts[severity], severity.value) for severity in Severity]
     say()
-    say(verdict, "red" if counts[Severity.ERROR] else "green", bold=True)
+    asked = _counted(len(run.questions), "open question")
+    say(f"{run.verdict}: {asked}; {', '.join(told)}", COLOURS[run.verdict], bold=True)
     for path in written:
         say(f"Wrote {os.fspath(path)}")
+
+
+def _print_findings(run: Run, language: Language, everything: bool) -> None:
+    """Print the errors, and the warnings that are not among the questions."""
+    told = [found for found in run.findings if not is_open(found) or found.severity is Severity.ERROR]
+    grave = [found for found in told if found.severity is not Severity.NOTE]
+    shown = told if everything else grave[:MOST_FINDINGS]
+    print_findings(shown, language)
+    if len(told) > len(shown):
+        rest = "more findings" if len(grave) > len(shown) else "notes"
+        say(f"... and {len(told) - len(shown)} {rest}; --notes prints them.")
+
+
+def _print_questions(questions: Sequence[Question], language: Language, everything: bool) -> None:
+    shown = questions if everything else questions[:MOST_QUESTIONS]
+    for number, question in enumerate(shown, 1):
+        say()
+        say(f"{f'? {number}':8}{question.code}", "cyan", bold=True)
+        say_wrapped(question.text(language))
+        say_wrapped(question.effects[language])
+    if rest := questions[len(shown) :]:
+        say()
+        codes = ", ".join(dict.fromkeys(question.code for question in rest))
+        say(f"... and {_counted(len(rest), 'more question')} ({codes}); --notes prints them.")
+    if questions:
+        say("`ifcpipes inspect MODEL --write-settings FILE` drafts the answers.")
 
 
 def _counted(count: int, noun: str) -> str:

@@ -1,11 +1,11 @@
 """What was understood of a model, what is missing, and the settings that would fill the gaps."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 import ifcpipes
-from findings import Finding, NoPipeworkError
+from findings import NoPipeworkError
+from ifcpipes.asking import with_questions
 from ifcpipes.calculation import Job, calculate
 from ifcpipes.inspection.result import Inspection
 from ifcpipes.settings import SettingsLike
@@ -16,9 +16,6 @@ from topology.remarks import regroup
 from writeback.run import Run
 
 __all__ = ["Inspection", "inspect"]
-
-ABOUT_THE_INPUT = ("assumed-", "missing-", "doubtful-", "unknown-", "unmatched-", "unused-", "usage-unit")
-"""The codes of sizing that tell what the model lacks. Its other codes judge the design."""
 
 
 def inspect(model: ModelLike, settings: SettingsLike = None, *, progress: Progress | None = None) -> Inspection:
@@ -32,17 +29,9 @@ def inspect(model: ModelLike, settings: SettingsLike = None, *, progress: Progre
     try:
         run = calculate(surveyed, Job("size"), tell)
     except NoPipeworkError as error:
-        return Inspection(surveyed, _unsized_run(surveyed), settings_path, str(error))
-    return Inspection(surveyed, replace(run, findings=_about_the_input(surveyed, run)), settings_path)
-
-
-def _about_the_input(surveyed: Survey, run: Run) -> tuple[Finding, ...]:
-    of_the_model = {(found.code, found.cause) for found in surveyed.building.findings}
-    return tuple(
-        found
-        for found in run.findings
-        if found.code.startswith(ABOUT_THE_INPUT) or (found.code, found.cause) in of_the_model
-    )
+        unsized = with_questions(surveyed, _unsized_run(surveyed), Job("size"))
+        return Inspection(surveyed, unsized, settings_path, str(error))
+    return Inspection(surveyed, with_questions(surveyed, run, Job("size")), settings_path)
 
 
 def _unsized_run(surveyed: Survey) -> Run:

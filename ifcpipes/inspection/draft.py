@@ -7,31 +7,37 @@ the whole file leaves valid settings.
 import os
 import textwrap
 import tomllib
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from findings import Language, OutputError, SettingsError, listed
-from ifc_adapter.records import Element
 from ifc_adapter.text import read_toml
-from ifcpipes.inspection.joins import mend
-from ifcpipes.inspection.offers import Offers, RuleOffer, SettingOffer
+from ifcpipes.calculation import Job
+from ifcpipes.inspection.selectors import Selectors, by_id
 from ifcpipes.inspection.toml_text import WIDTH, assignment, assignments, literal
 from ifcpipes.inspection.words import Words, one_line, quoted
+from ifcpipes.questions import proposals
+from ifcpipes.questions.offer import Offer
+from ifcpipes.questions.trials import State
 from ifcpipes.settings import Settings
 from ifcpipes.settings.tables import FILE_KEYS
 from ifcpipes.survey import Survey
-from sizing.potable.demands import UNKNOWN_FIXTURE
-from topology.joints import Gap
 from writeback.run import Run
 
 LISTS_OF_TABLES = ("element", "waiver")
 
 
-def draft(survey: Survey, run: Run, gaps: Sequence[Gap], language: Language, folder: Path | None) -> str:
-    mending = mend(survey.building, run.findings, gaps, survey.settings.connections.options())
-    lines = _Draft(Offers(survey, run, mending), Words(language)).lines(_given(survey.settings, folder))
+BY_TYPE = frozenset(
+    {"Fixture", "HeatLoad", "Role", "Kind", "FixedPressureLoss", "MinFlowPressure", "Product", "Material"}
+)
+"""The inputs that hold for a type, and so for its elements in the next export too."""
+
+
+def draft(survey: Survey, run: Run, language: Language, folder: Path | None) -> str:
+    offers = proposals(State(survey, run), Job("size"))
+    lines = _Draft(survey, run, offers, Words(language)).lines(_given(survey.settings, folder))
     return "".join(f"{line}\n" for line in lines)
 
 
@@ -68,87 +74,94 @@ def _seen_from(folder: Path | None, path: Path) -> str:
 
 
 class _Draft:
-    def __init__(self, offers: Offers, words: Words) -> None:
-        self.offers, self.words = offers, words
-        catalogue = offers.survey.catalogue
-        self.choices = {
-            "fixtures": ", ".join(key for key in catalogue.fixtures if key != UNKNOWN_FIXTURE),
-            "buildings": ", ".join(catalogue.buildings),
-            "materials": ", ".join(key for key, series in catalogue.pipes.items() if series.sizes),
-            "heating_only": ", ".join(key for key, series in catalogue.pipes.items() if series.heating_only),
-        }
+    def __init__(self, survey: Survey, run: Run, offers: Iterable[Offer], words: Words) -> None:
+        self.run, self.words, self.selectors = run, words, Selectors(survey.sources)
+        self.by_id = {element.global_id: element for element in run.model.elements}
+        catalogue = survey.catalogue
+        materials = [key for key, series in catalogue.pipes.items() if series.sizes]
+        self.choices = {"Fixture": list(catalogue.fixtures), "type": list(catalogue.buildings), "material": materials}
+        self.by_table: dict[str, list[Offer]] = defaultdict(list)
+        for offer in offers:
+            for table in offer.answers[0].settings:
+                self.by_table[table].append(offer)
 
     def lines(self, given: dict[str, Any]) -> Iterator[str]:
-        yield from _explained(self.words("draft.head", files=", ".join(self.offers.run.file_names)))
+        yield from _explained(self.words("draft.head", files=", ".join(self.run.file_names)))
         yield from _explained(self.words("draft.usage"))
         lists = {key: given.pop(key, []) for key in LISTS_OF_TABLES}
         plain = {key: value for key, value in given.items() if not isinstance(value, dict)}
         yield from ["", *assignments(plain)] if plain else ()
-        offered, joins = list(self.offers.settings()), list(self._joins())
-        for name in Settings.model_fields:
-            table = given.get(name, {}) if name not in plain else {}
-            own = [offer for offer in offered if offer.table == name and offer.key not in table]
-            yield from self._table(name, table, own, joins if name == "connections" else [])
-        rules = list(self.offers.rules())
-        yield from self._rules(rules)
-        yield from self._waivers()
+        for name in (name for name in Settings.model_fields if name not in (*plain, *lists)):
+            yield from self._table(name, given.get(name, {}))
+        for name in lists:
+            for offer in self.by_table[name]:
+                yield from ("", *self._question(offer))
+                for table in offer.answers[0].settings[name]:
+                    yield from self._rules(table) if name == "element" else self._waiver(table)
         # Of several rules the last one holds, and that must be the user's.
+        if lists["element"] and self.by_table["element"]:
+            yield from ("", *_explained(self.words("draft.your_rules")))
         for name, tables in lists.items():
-            yield from (
-                ["", *_explained(self.words("draft.your_rules"))] if tables and rules and name == "element" else ()
-            )
             for table in tables:
                 yield from ("", f"[[{name}]]", *assignments(table))
 
-    def _table(self, name: str, table: dict[str, Any], own: list[SettingOffer], joins: list[str]) -> Iterator[str]:
-        if not (table or own or joins):
+    def _question(self, offer: Offer) -> Iterator[str]:
+        language, (first, *others) = self.words.language, offer.answers
+        yield from _explained(f"{offer.finding.code}: {offer.finding.text(language)}")
+        yield from _explained(self.words("draft.proposed", label=first.text(language)))
+        keys = (key for table in first.settings.values() for own in _tables(table) for key in own)
+        choices = next((self.choices[key] for key in keys if key in self.choices), None)
+        if choices or others:
+            labels = ", ".join(choices) if choices else "; ".join(answer.text(language) for answer in others)
+            yield from _explained(self.words("draft.others", labels=labels))
+
+    def _table(self, name: str, table: dict[str, Any]) -> Iterator[str]:
+        offered = {
+            key: offer
+            for offer in reversed(self.by_table[name])
+            for key in offer.answers[0].settings[name]
+            if key not in table or key == "join"
+        }
+        if not (table or offered):
             return
         yield from ("", f"[{name}]")
-        given_joins = table.pop("join", []) if joins else []
+        given_joins = table.pop("join", []) if offered.pop("join", None) else None
         yield from assignments(table)
-        for offer in own:
-            yield from _explained(self.words(f"draft.{offer.topic}", **self.choices))
-            yield from _commented(assignment(offer.key, offer.value))
-        if joins:
-            yield from ("join = [", *(f"  {literal(pair)}," for pair in given_joins), *joins, "]")
+        for key, offer in reversed(offered.items()):
+            yield from self._question(offer)
+            yield from _commented(assignment(key, offer.answers[0].settings[name][key]))
+        if given_joins is not None:
+            yield from ("join = [", *(f"  {literal(pair)}," for pair in given_joins), *self._joins(), "]")
 
     def _joins(self) -> Iterator[str]:
-        elements = self.offers.elements
-        guessed = [(a, b, "") for a, b in self.offers.confirmed_joints()]
-        proposed = [(a, b, f", {self.words.distance(distance)}") for a, b, distance in self.offers.mending.joins]
-        for topic, pairs in (("assumed_joints", guessed), ("joins", proposed)):
-            yield from _explained(self.words(f"draft.{topic}")) if pairs else ()
-            for a, b, distance in pairs:
-                pair = literal([elements[a].global_id, elements[b].global_id])
-                yield f"#   {pair},  # {one_line(f'{_name(elements[a])} - {_name(elements[b])}{distance}')}"
+        written: set[tuple[str, ...]] = set()
+        for offer in self.by_table["connections"]:
+            pairs = [pair for pair in offer.answers[0].settings["connections"]["join"] if tuple(pair) not in written]
+            written.update(map(tuple, pairs))
+            yield from self._question(offer) if pairs else ()
+            yield from (f"#   {literal(pair)},  # {one_line(' - '.join(map(self._name, pair)))}" for pair in pairs)
 
-    def _rules(self, offers: Iterable[RuleOffer]) -> Iterator[str]:
-        for topic, own in groupby(offers, key=lambda offer: offer.topic):
-            yield from ("", *_explained(self.words(f"draft.{topic}", **self.choices)))
-            for number, offer in enumerate(own):
-                select, elements = offer.selection
-                names = listed(map(_name, elements))
-                yield from [""] if number else ()
-                yield f"# [[element]]  # {one_line(f'{len(elements)} x {names}')}"
-                yield from _commented(
-                    assignments({"select": select[0] if len(select) == 1 else select, **offer.values})
-                )
+    def _rules(self, rule: Mapping[str, Any]) -> Iterator[str]:
+        values = {key: value for key, value in rule.items() if key != "select"}
+        elements = [self.by_id[global_id] for global_id in rule["select"]]
+        # One pipe of a type is the inlet, or stands for a loop.
+        is_of_types = values.keys() <= BY_TYPE and ("Material" in values or not any(each.is_pipe for each in elements))
+        is_of_types &= values.get("Role") != "source"
+        for select, own in self.selectors.by_type(elements) if is_of_types else by_id(elements):
+            names = listed(self._name(each.global_id) for each in own)
+            yield f"# [[element]]  # {one_line(f'{len(own)} x {names}')}"
+            yield from _commented(assignments({"select": select[0] if len(select) == 1 else select, **values}))
 
-    def _waivers(self) -> Iterator[str]:
-        for number, element in enumerate(self.offers.spare_openings()):
-            yield ""
-            yield from () if number else _explained(self.words("draft.spare"))
-            yield f"# [[waiver]]  # {one_line(_name(element))}"
-            waiver = {
-                "code": "unconnected",
-                "elements": [element.global_id],
-                "reason": self.words("draft.spare_reason"),
-            }
-            yield from _commented(assignments(waiver))
+    def _waiver(self, waiver: Mapping[str, Any]) -> Iterator[str]:
+        yield from _commented(["[[waiver]]", *assignments(waiver)])
+
+    def _name(self, global_id: str) -> str:
+        element = self.by_id[global_id]
+        return quoted(element.name or element.type_name or element.ifc_class)
 
 
-def _name(element: Element) -> str:
-    return quoted(element.name or element.type_name or element.ifc_class)
+def _tables(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
 
 
 def _explained(text: str) -> list[str]:

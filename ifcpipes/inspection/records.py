@@ -1,25 +1,27 @@
 """What an inspection tells of networks, elements, joints and gaps: plain records by GlobalId, in SI."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from ifc_adapter.records import Element, Model
-from ifc_adapter.shapes import Point
-from ifc_adapter.terms import Role, Service
+from ifc_adapter.shapes import Point, finite
+from ifc_adapter.terms import Role
 from topology.building import Building
 from topology.heating import HeatingNetwork
 from topology.joints import Gap
 from topology.networks import NONE, PotableNetwork, Sections
+from topology.reading import Option, Reading
 
-BY_PLACE = "its place in the network"
-SOURCE_REASONS = {
-    "message": "assumed: its open end looks most like the inlet",
-    "terminal": "assumed: unidentified, and the only end that can be the inlet",
-    "tank": "assumed: a tank that nothing feeds",
-    "heater": "assumed: a heater that no inlet leads to",
-}
+SOURCE_REASONS = {"tank": "assumed: a tank that nothing feeds", "heater": "assumed: a heater that no inlet leads to"}
 OPEN_HEATING_END = "assumed: flow and return end open there"
+
+
+class RunnerUp(NamedTuple):
+    """What something was not taken for, or an end that was not taken for the inlet, with all that was said of it."""
+
+    answer: str
+    evidence: str
 
 
 class Origin(NamedTuple):
@@ -27,6 +29,7 @@ class Origin(NamedTuple):
 
     element: str
     reason: str
+    runners_up: tuple[RunnerUp, ...] = ()
 
 
 class InspectedNetwork(NamedTuple):
@@ -60,6 +63,8 @@ class InspectedElement(NamedTuple):
     service_reason: str
     fixture_reason: str
     networks: tuple[str, ...]
+    other_roles: tuple[RunnerUp, ...] = ()
+    other_services: tuple[RunnerUp, ...] = ()
 
 
 class InspectedJoint(NamedTuple):
@@ -84,19 +89,30 @@ class InspectedGap(NamedTuple):
 
 def networks_of(building: Building) -> tuple[InspectedNetwork, ...]:
     assumed = {
-        global_id: SOURCE_REASONS.get(found.cause, "assumed")
+        global_id: Origin(global_id, SOURCE_REASONS.get(found.cause, "assumed"))
         for found in building.findings
         if found.code == "assumed-source"
         for global_id in found.elements
     }
+    for reading in (reading for reading in building.readings if reading.topic == "inlet"):
+        inlet = reading.taken
+        assumed[inlet.answer] = Origin(inlet.answer, f"assumed: {_said(inlet)}", _runners_up(reading))
     elements = building.model.elements
     potable = (_potable(elements, network, assumed) for network in building.potable.networks)
     return (*potable, *(_heating(elements, network) for network in building.heating.networks))
 
 
-def _potable(elements: Sequence[Element], network: PotableNetwork, assumed: dict[str, str]) -> InspectedNetwork:
+def _runners_up(reading: Reading) -> tuple[RunnerUp, ...]:
+    return tuple(RunnerUp(option.answer, _said(option)) for option in reading.runners_up)
+
+
+def _said(option: Option) -> str:
+    return ", ".join(each.says for each in option.evidence)
+
+
+def _potable(elements: Sequence[Element], network: PotableNetwork, assumed: dict[str, Origin]) -> InspectedNetwork:
     source = elements[network.source]
-    origin = Origin(source.global_id, assumed.get(source.global_id, source.reasons.role))
+    origin = assumed.get(source.global_id) or Origin(source.global_id, source.reasons.role)
     fixtures = tuple(dict.fromkeys(elements[draw.fixture].global_id for draw in network.draws))
     count, length = _extent(elements, [network.sections])
     return InspectedNetwork(
@@ -131,32 +147,18 @@ def _extent(elements: Sequence[Element], all_sections: Sequence[Sections]) -> tu
     return len(pipes), sum(filter(math.isfinite, lengths))
 
 
-def members_of(building: Building) -> Iterator[tuple[int, str, Service | None]]:
-    """Yield each element of a network with the network's name, and with what it carries there."""
-    everything = [(network.name, network.sections) for network in building.potable.networks]
-    everything += [(network.name, zone.sections) for network in building.heating.networks for zone in network.zones]
-    for name, sections in everything:
-        for index, section in zip(sections.parts.element.tolist(), sections.parts.section.tolist(), strict=True):
-            yield index, name, sections.services[section]
-    yield from ((network.source, network.name, None) for network in building.potable.networks)
-
-
 def elements_of(building: Building) -> dict[str, InspectedElement]:
-    model = building.model
-    networks: list[tuple[str, ...]] = [()] * len(model.elements)
-    carried: dict[int, Service] = {}
-    for index, name, service in members_of(building):
+    elements = building.model.elements
+    networks: list[tuple[str, ...]] = [()] * len(elements)
+    for index, name, _ in building.members():
         if name not in networks[index]:
             networks[index] += (name,)
-        if service and model.elements[index].is_pipe:
-            carried.setdefault(index, service)
-    return {
-        element.global_id: _element(model, element, carried.get(index, element.service), networks[index])
-        for index, element in enumerate(model.elements)
-    }
+    return {element.global_id: _element(building, index, networks[index]) for index, element in enumerate(elements)}
 
 
-def _element(model: Model, element: Element, service: Service | None, networks: tuple[str, ...]) -> InspectedElement:
+def _element(building: Building, index: int, networks: tuple[str, ...]) -> InspectedElement:
+    model, role, service = building.model, building.role_of(index), building.service_of(index)
+    element = model.elements[index]
     return InspectedElement(
         name=element.name,
         type_name=element.type_name,
@@ -165,14 +167,16 @@ def _element(model: Model, element: Element, service: Service | None, networks: 
         system=element.system,
         storey="" if element.storey is None else model.storeys[element.storey].name,
         is_pipe=element.is_pipe,
-        role=element.role.value,
+        role=role.taken.answer,
         kind=element.kind and element.kind.value,
-        service=service and service.value,
+        service=service.taken.answer or None,
         fixture=element.fixture if element.role is Role.FIXTURE else None,
-        role_reason=element.reasons.role,
-        service_reason=element.reasons.service if service is element.service else BY_PLACE,
+        role_reason=role.taken.reason,
+        service_reason=service.taken.reason,
         fixture_reason=element.reasons.fixture,
         networks=networks,
+        other_roles=_runners_up(role),
+        other_services=_runners_up(service),
     )
 
 
@@ -181,18 +185,8 @@ def joints_of(model: Model) -> tuple[InspectedJoint, ...]:
     return tuple(InspectedJoint(ids[joint.a], ids[joint.b], joint.via, joint.reason) for joint in model.joints)
 
 
-def inlets_of(building: Building) -> set[int]:
-    """Return the elements whose open end is where the water comes in."""
-    inlets = {network.source for network in building.potable.networks}
-    for zone in (zone for network in building.heating.networks for zone in network.zones):
-        for generator in zone.generators:
-            if generator.is_open_end:
-                inlets.update([generator.element, *zone.sections.elements_of(generator.last)[-1:]])
-    return inlets
-
-
 def gaps_of(building: Building, gaps: Sequence[Gap]) -> tuple[InspectedGap, ...]:
-    elements, inlets = building.model.elements, inlets_of(building)
+    elements, inlets = building.model.elements, building.inlets()
     return tuple(
         InspectedGap(
             element=elements[gap.element].global_id,
@@ -206,7 +200,3 @@ def gaps_of(building: Building, gaps: Sequence[Gap]) -> tuple[InspectedGap, ...]
         )
         for gap in gaps
     )
-
-
-def finite(point: Point | None) -> Point | None:
-    return point if point and all(map(math.isfinite, point)) else None

@@ -7,7 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from findings import Finding, Language
+from findings import Finding, Language, Question
+from findings.question import asks
 from ifcpipes.inspection import records
 from ifcpipes.inspection.records import InspectedElement, InspectedGap, InspectedJoint, InspectedNetwork
 from ifcpipes.outputs import Outputs, PathLike, refuse_inputs
@@ -18,6 +19,9 @@ from topology import joints
 from writeback.atomic import Content, write_all
 from writeback.json_result import result_dict
 from writeback.run import Run
+
+ABOUT_THE_INPUT = ("assumed-", "missing-", "implausible-", "unused-", "usage-unit")
+"""Beside the questions, these codes of sizing tell what the model lacks. Its other codes judge the design."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,10 +37,20 @@ class Inspection:
     def __repr__(self) -> str:
         return f"<ifcpipes.Inspection: {len(self.networks)} networks, {len(self.findings)} findings>"
 
-    @property
+    @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """Those about the model and about what sizing would assume, the gravest first."""
-        return self.run.findings
+        of_the_model = {(found.code, found.cause) for found in self.survey.building.findings}
+        return tuple(
+            found
+            for found in self.run.findings
+            if asks(found) or found.code.startswith(ABOUT_THE_INPUT) or (found.code, found.cause) in of_the_model
+        )
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        """Those of `size`."""
+        return self.run.questions
 
     @cached_property
     def networks(self) -> tuple[InspectedNetwork, ...]:
@@ -53,11 +67,8 @@ class Inspection:
 
     @cached_property
     def gaps(self) -> tuple[InspectedGap, ...]:
-        return records.gaps_of(self.survey.building, self._open_ends)
-
-    @cached_property
-    def _open_ends(self) -> tuple[joints.Gap, ...]:
-        return joints.gaps(self.run.model, self.survey.settings.connections.options())
+        open_ends = joints.gaps(self.run.model, self.survey.settings.connections.options())
+        return records.gaps_of(self.survey.building, open_ends)
 
     def to_text(self, language: Language = "en", *, everything: bool = False) -> str:
         """Return what the command prints. With `everything`, nothing is grouped or left out."""
@@ -69,20 +80,18 @@ class Inspection:
     def to_dict(self, language: Language = "en") -> dict[str, Any]:
         """Return the JSON result as plain data."""
         Outputs().check(language, "2.1")
-        common = result_dict(replace(self.run, systems=(), results=ElementTable(0, {})), language)
+        bare = replace(self.run, systems=(), results=ElementTable(0, {}), findings=self.findings)
+        common = result_dict(bare, language)
         return {
             **{key: common[key] for key in ("format", "version")},
             "command": "inspect",
             **{key: common[key] for key in ("files", "settings")},
             "obstacle": self.obstacle,
-            "networks": [
-                _plain(network._asdict()) | {"sources": [origin._asdict() for origin in network.sources]}
-                for network in self.networks
-            ],
-            "elements": {global_id: _plain(element._asdict()) for global_id, element in self.elements.items()},
+            "networks": [_plain(network) for network in self.networks],
+            "elements": {global_id: _plain(element) for global_id, element in self.elements.items()},
             "connections": [joint._asdict() for joint in self.connections],
-            "gaps": [_plain(gap._asdict()) for gap in self.gaps],
-            "findings": common["findings"],
+            "gaps": [_plain(gap) for gap in self.gaps],
+            **{key: common[key] for key in ("findings", "questions")},
         }
 
     def draft_settings(self, language: Language = "en", *, folder: PathLike | None = None) -> str:
@@ -93,7 +102,7 @@ class Inspection:
         from ifcpipes.inspection.draft import draft
 
         Outputs().check(language, "2.1")
-        return draft(self.survey, self.run, self._open_ends, language, None if folder is None else Path(folder))
+        return draft(self.survey, self.run, language, None if folder is None else Path(folder))
 
     def write(
         self, *, json: PathLike | None = None, settings: PathLike | None = None, language: Language = "en"
@@ -119,5 +128,7 @@ class Inspection:
         self.write(settings=path, language=language)
 
 
-def _plain(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key: list(value) if isinstance(value, tuple) else value for key, value in fields.items()}
+def _plain(value: Any) -> Any:
+    if hasattr(value, "_asdict"):
+        return {key: _plain(field) for key, field in value._asdict().items()}
+    return list(map(_plain, value)) if isinstance(value, tuple) else value

@@ -42,12 +42,6 @@ class Selectors:
             tried = tried or [self._tried(group, [*facets, _name_facet(group)])]
             yield from filter(None, tried) if all(tried) else by_id(group)
 
-    def by_system(self, elements: Sequence[Element]) -> Iterator[Selection]:
-        """Yield one selection for elements that are all in one system."""
-        is_one_class = len({element.ifc_class for element in elements}) == 1
-        selection = is_one_class and self._tried(elements, [f"group={_literal(elements[0].system)}"])
-        yield from [selection] if selection else by_id(elements)
-
     def _tried(self, group: Sequence[Element], facets: Sequence[str]) -> Selection | None:
         select = ", ".join([group[0].ifc_class, *facets])
         try:

@@ -48,14 +48,18 @@ class LimitSettings(Table):
     max_nesting: int = Field(
         DEFAULT_LIMITS.max_nesting, ge=4, le=1000, description="The depth of parentheses, placements and mapped items."
     )
+    max_trial_elements: int = Field(
+        12_000, ge=0, description="Elements of the model times trial calculations, to measure the questions' effects."
+    )
 
     def options(self) -> Limits:
-        return Limits(**self.model_dump())
+        return Limits(**self.model_dump(exclude={"max_trial_elements"}))
 
 
 class Waiver(Table):
     code: str = Field(description="The finding's code.")
     elements: Annotated[tuple[str, ...], _ONE_OR_MANY] = Field((), description="GlobalIds. Default: every element.")
+    about: str | None = Field(None, description="One cause of the code, or one input's name. Default: all.")
     reason: str = Field(description="Why it is accepted. Every output shows it.")
 
     @model_validator(mode="after")

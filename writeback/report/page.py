@@ -18,7 +18,7 @@ from writeback.report.quantities import part_quantities, pipe_quantities, unsize
 from writeback.report.scene import scene_of
 from writeback.report.simulation import state_of
 from writeback.report.systems import chapter_of
-from writeback.report.verdict import entries_of, verdict_of
+from writeback.report.verdict import entries_of, questions_of, verdict_of
 from writeback.report.words import printable, shortened, words_in
 from writeback.run import Run
 
@@ -45,6 +45,7 @@ def render_page(run: Run, language: Language) -> str:
         footer=_css_text(printable(shortened(name, 70))),
         verdict=verdict_of(words, run),
         entries=entries,
+        questions=questions_of(words, run),
         scene=scene_of(words, run, [entry.elements for entry in entries]),
         inputs=inputs_of(words, run),
         chapters=chapters,

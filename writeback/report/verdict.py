@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from findings import Severity
+from findings import Finding, Severity
+from findings.question import asks, is_open
 from writeback.report.quantities import unsized_elements
 from writeback.report.words import Words
 from writeback.run import Run
@@ -22,6 +23,15 @@ class Entry(NamedTuple):
     elements: Sequence[int]
     global_ids: Sequence[str]
     further: int
+
+
+class Asked(NamedTuple):
+    title: str
+    text: str
+    effect: str
+    answers: Sequence[tuple[str, bool]]
+    finding: int
+    """The number of the entry that asks it."""
 
 
 class Verdict(NamedTuple):
@@ -49,21 +59,46 @@ def entries_of(words: Words, run: Run) -> list[Entry]:
     ]
 
 
+def questions_of(words: Words, run: Run) -> list[Asked]:
+    number_of = {
+        (found.code, found.cause, global_id): number
+        for number, found in enumerate(run.findings, 1)
+        if is_open(found)
+        for global_id in found.elements or ("",)
+    }
+    return [
+        Asked(
+            question.finding.title(words.language),
+            question.text(words.language),
+            question.effects[words.language],
+            [(answer.text(words.language), answer.taken) for answer in question.answers],
+            number_of[question.code, question.finding.cause, next(iter(question.elements), "")],
+        )
+        for question in run.questions
+    ]
+
+
 def verdict_of(words: Words, run: Run) -> Verdict:
-    """Return the verdict. It is clear only where everything was calculated and nothing was accepted by waiver."""
-    counts: Counter[str] = Counter("waived" if finding.waiver else finding.severity for finding in run.findings)
-    counts["unsized"] = len(unsized_elements(run))
+    """Return the verdict. It is clear only where all is calculated, no question is open and no fault is waived."""
+    counts: Counter[str] = Counter(_sort_of(finding) for finding in run.findings)
+    counts["unsized"], counts["question"] = len(unsized_elements(run)), len(run.questions)
     if counts[Severity.ERROR]:
         key, state = "failed", "error"
     elif not run.systems:
         key, state = "empty", "error"
+    elif counts["question"]:
+        key, state = "provisional", "warning"
     elif counts["unsized"]:
         key, state = "partial", "warning"
     elif counts[Severity.WARNING] or counts["waived"]:
         key, state = "doubtful", "warning"
     else:
         key, state = "passed", "good"
-    listed = [
-        (kind, words(f"count.{kind}", count=counts[kind])) for kind in (*Severity, "waived", "unsized") if counts[kind]
-    ]
+    kinds = (Severity.ERROR, "question", Severity.WARNING, Severity.NOTE, "waived", "unsized")
+    listed = [(kind, words(f"count.{kind}", count=counts[kind])) for kind in kinds if counts[kind]]
     return Verdict(state, words(f"verdict.{key}"), words(f"verdict.{key}_text"), listed)
+
+
+def _sort_of(finding: Finding) -> str:
+    """To accept an assumption is to answer its question. To accept a fault is a waiver, which the verdict shows."""
+    return "waived" if finding.waiver and not asks(finding) else finding.severity

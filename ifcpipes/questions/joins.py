@@ -12,8 +12,8 @@ from scipy.spatial import cKDTree
 from findings import Finding
 from ifc_adapter.geometry.audit import ways
 from ifc_adapter.records import Model
+from ifc_adapter.shapes import Point, dot, end_direction, finite, minus
 from ifc_adapter.terms import Kind, Role, Service
-from ifcpipes.inspection.records import finite, inlets_of, members_of
 from topology.building import Building
 from topology.groups import Groups
 from topology.joints import Gap
@@ -31,6 +31,11 @@ NEIGHBOURS = 12
 IN_LINE = 0.999
 TROUBLES = ("unconnected", "ambiguous-joint", "no-heat-generator")
 SERVED = (Role.FIXTURE, Role.RADIATOR, Role.HEATER, Role.HEAT_GENERATOR)
+FACING = 0.98
+ONE_PLACE = 1.0
+"""In m: a loose fixture this near to one that is served is its copy, unless a pipe ends open right at it."""
+AT_A_FIXTURE = 0.5
+HEATING_ONLY = (Kind.BUFFER, Kind.LOW_LOSS_HEADER)
 FAMILY_OF_ROLE = {Role.FIXTURE: Service.COLD, Role.RADIATOR: Service.HEATING}
 
 
@@ -80,7 +85,7 @@ class Mending:
             self._link(joint.a, joint.b)
         self.drawn = [self.pieces.root(index) for index in range(len(elements))]
         self.leftovers = leftovers
-        members = {index for index, _, _ in members_of(building)}
+        self._members = members = {index for index, _, _ in building.members()}
         manifolds = (index for index in members if elements[index].kind is Kind.MANIFOLD)
         outlets = {each for index in manifolds for each in self.neighbours[index]}
         self.fed = {self.drawn[index] for index in members | outlets if self.is_inline[index]}
@@ -90,7 +95,7 @@ class Mending:
         named = (self.index_of.get(each) for f in self.findings if f.code in TROUBLES for each in f.elements)
         self.troubled = {index for index in named if index is not None}
         self.apart = {frozenset(pair) for pair in options.part}
-        self.inlets = inlets_of(building)
+        self.inlets = building.inlets()
         sources = [index for index, element in enumerate(elements) if element.role is Role.SOURCE]
         self.idle_sources = {
             self.pieces.root(each)
@@ -106,14 +111,6 @@ class Mending:
         self.nearest = {(gap.element, gap.nearest) for gap in self.gaps}
         self.closed: set[int] = set()
         self.joins = list(self._proposals()) if self.troubled else []
-
-    def left_open(self) -> list[Gap]:
-        joined = {index for join in self.joins for index in join[:2]}
-        return [
-            gap
-            for at, gap in enumerate(self.gaps)
-            if at not in self.closed and not (gap.port is None and gap.element in joined)
-        ]
 
     def dead_ends(self) -> set[int]:
         """Return the pieces, as drawn, that the proposals join for nothing."""
@@ -133,15 +130,6 @@ class Mending:
         """Tell whether an element is joined to a network, or will be."""
         own = [index] if self.is_inline[index] else self.neighbours.get(index, ())
         return any(self.pieces.root(each) in self.fed for each in own)
-
-    def leads_nowhere(self, index: int) -> bool:
-        """Tell whether an element's piece reaches no fixture, radiator or plant, even with the proposed joints."""
-        return self.pieces.root(index) not in self._serving
-
-    @cached_property
-    def _serving(self) -> set[int]:
-        things = (index for index in self.neighbours if not self.is_inline[index])
-        return {self.pieces.root(each) for index in things for each in self.neighbours[index]}
 
     def _link(self, a: int, b: int) -> None:
         """A return supplies nothing, so it is a piece of its own."""
@@ -259,16 +247,52 @@ class Mending:
             return False
         one, other = self.elements[a], self.elements[b]
         if not (one.is_pipe and other.is_pipe):
-            return True
+            return self._faces(a, b) and self._faces(b, a)
         ends = [port.position for port in (*one.ports[:2], *other.ports[:2]) if port.position]
         if len(ends) < 4:
             return False
         spans = [math.dist(here, there) for here in ends[:2] for there in ends[2:]]
         return max(spans) >= IN_LINE * (math.dist(*ends[:2]) + min(spans) + math.dist(*ends[2:]))
 
+    def _faces(self, index: int, other: int) -> bool:
+        """Tell whether an open end of one element points at an open end of the other. Two outlets in a wall do not."""
+        element = self.elements[index]
+        own, theirs = ([it.position for it in self.gaps if it.element == at and it.position] for at in (index, other))
+        mouths = [(each.position, each.direction) for each in element.body.openings] if element.body else []
+        mouths += [(element.axis[0], end_direction(element.axis))] if element.axis else []
+        mouths += [(element.axis[-1], end_direction(element.axis[::-1]))] if element.axis else []
+        return any(
+            dot(min(mouths, key=lambda mouth: math.dist(mouth[0], here))[1], minus(there, here))
+            >= FACING * math.dist(here, there)
+            for here in (own if mouths else ())
+            for there in theirs
+        )
+
+    def _is_a_copy(self, fixture: int, pipe: int) -> bool:
+        element, middle = self.elements[fixture], anchor(self.elements[fixture])
+        if self.neighbours.get(fixture):
+            return False
+
+        def distance(spot: Point) -> float:
+            return math.dist(spot, nearest_point(element, spot) or middle)
+
+        ends = (gap.position for gap in self.gaps if gap.element == pipe and gap.position and gap.port is not None)
+        return not any(distance(end) <= AT_A_FIXTURE for end in ends) and any(
+            distance(spot) <= ONE_PLACE for spot in self._served_fixtures
+        )
+
+    @cached_property
+    def _served_fixtures(self) -> list[Point]:
+        fixtures = (index for index, each in enumerate(self.elements) if each.role is Role.FIXTURE)
+        return [anchor(self.elements[index]) for index in fixtures if index in self._members]
+
     def _lacks(self, thing: int, pipe: int) -> bool:
         """Tell whether a fixture, a radiator or plant has a use for what `pipe` carries."""
         service, family = self.services[pipe], FAMILY_OF_ROLE.get(self.elements[thing].role)
+        if self.elements[thing].kind in HEATING_ONLY and service and service.family is not Service.HEATING:
+            return False
+        if family is Service.COLD and self._is_a_copy(thing, pipe):
+            return False
         if service and family and service.family is not family:
             return False
         if service is Service.CIRCULATION and family:

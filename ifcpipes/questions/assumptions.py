@@ -1,0 +1,186 @@
+"""The answers to a finding about a value, a role or a service that was assumed."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from findings import Answer, Finding
+from findings.question import asked_for
+from ifc_adapter.input_table import find_property
+from ifc_adapter.records import Element
+from ifc_adapter.terms import Role, Service
+from ifcpipes.questions.offer import Offer, accepting, giving, rule, words
+from ifcpipes.questions.trials import State
+from sizing.potable.demands import UNKNOWN_FIXTURE
+from sizing.review.usual import Guess, usual_ranges
+from sizing.units import HPA
+from topology.remarks import narrowed, place_of
+
+MOST_OTHERS = 3
+# Placeholders, where nothing is assumed and so nothing is calculated.
+RADIATOR_LOAD, PLANT_LOAD = 1000, 10_000  # W
+PIPE_LENGTH = 1.0  # m
+TANK_PRESSURE = 3000  # hPa
+FOR_ALL_ELEMENTS = frozenset({"assumed-zeta", "assumed-insulation", "assumed-ambient", "assumed-radiator-valve"})
+"""Defaults that are accepted for the project, and not element by element."""
+LIKELY_FIXTURES = ("washbasin", "wc_cistern", "shower", "wc_flush_valve")
+LIKELY_ROLES = (Role.CHECK_VALVE, Role.BALANCING_VALVE, Role.SHUTOFF_VALVE, Role.APPARATUS)
+
+
+class Assumptions:
+    def __init__(self, state: State) -> None:
+        self.state, self.model = state, state.run.model
+        self.by_id = {element.global_id: element for element in self.model.elements}
+
+    def offers(self, found: Finding) -> Iterator[Offer]:
+        """Yield one offer, or one for each type of element where each may have another answer."""
+        own = _OWN_ANSWERS.get(f"{found.code}/{found.cause}") or _OWN_ANSWERS.get(found.code)
+        for part in self._by_type(found) if _is_asked_by_type(found) else [found]:
+            answers = own(self, part) if own else self._declared(part)
+            yield Offer(part, answers or [accepting(part, everywhere=part.code in FOR_ALL_ELEMENTS)])
+
+    def _by_type(self, found: Finding) -> Iterator[Finding]:
+        types = defaultdict(list)
+        for element in self._elements(found):
+            stem = element.type_name or element.name.rstrip("0123456789:. ")
+            types[element.global_id if element.is_pipe else (element.ifc_class, stem)].append(element.global_id)
+        return (narrowed(self.model, found, ids) for ids in types.values())
+
+    def _elements(self, found: Finding) -> list[Element]:
+        return [self.by_id[global_id] for global_id in found.elements if global_id in self.by_id]
+
+    def _declared(self, found: Finding) -> list[Answer]:
+        """A cause says in its table what it `asks` for, and the finding's values say what was `taken`."""
+        name, taken = asked_for(found), found.values.get("taken")
+        if not name:
+            return []
+        others = found.values.get("others")
+        if not isinstance(others, tuple):
+            others = self._others(name, taken)
+        offered = [giving(name, value, found.elements) for value in others if value != taken][:MOST_OTHERS]
+        if taken is None:
+            return [accepting(found, everywhere=found.code in FOR_ALL_ELEMENTS), *offered]
+        return [giving(name, taken, found.elements, taken=True), *offered]
+
+    def _others(self, name: str, taken: object) -> Sequence[object]:
+        """Return values to set beside one that was assumed: other keys, or half and twice a number."""
+        catalogue, key = self.state.survey.catalogue, name.rpartition(".")[2].lower()
+        if key == "material":
+            return [key for key, series in catalogue.pipes.items() if series.sizes and not series.heating_only]
+        if name in ("building.type", "BuildingType"):
+            return list(catalogue.buildings)
+        usual = usual_ranges("settings" if "." in name else "inputs").get(name)
+        if usual is None or isinstance(taken, bool) or not isinstance(taken, int | float):
+            return ()
+        return list(dict.fromkeys(float(f"{min(max(taken * by, usual.low), usual.high):.3g}") for by in (2, 0.5)))
+
+    def _choice(self, found: Finding, name: str, taken: object, others: Sequence[object]) -> list[Answer]:
+        offered = [giving(name, str(value), found.elements) for value in others if value != taken]
+        return [giving(name, str(taken), found.elements, taken=True), *offered]
+
+    def _inlet(self, found: Finding) -> list[Answer]:
+        """Each inlet stands in a network of its own, so the runners-up of one are offered with all the others."""
+        readings = {reading.taken.answer: reading for reading in self.state.survey.building.readings}
+        inlets = [each for each in found.elements if each in readings] or list(found.elements)
+        answers = [self._entering(inlets[0], inlets, taken=True)] if len(inlets) == 1 else []
+        answers = answers or [giving("Role", "source", inlets, taken=True)]
+        for inlet in (inlet for inlet in inlets[:MOST_OTHERS] if inlet in readings):
+            others = dict.fromkeys(each.answer for each in readings[inlet].runners_up if each.answer != inlet)
+            rest = [each for each in inlets if each != inlet]
+            answers += [self._entering(other, [other, *rest]) for other in list(others)[:MOST_OTHERS]]
+        return answers
+
+    def _entering(self, inlet: str, inlets: Sequence[str], taken: bool = False) -> Answer:
+        return Answer(words("answer.inlet", place=place_of(self.by_id[inlet])), rule(inlets, Role="source"), taken)
+
+    def _tank(self, found: Finding) -> list[Answer]:
+        origins = {self.model.elements[system.origin].global_id: system for system in self.state.run.systems}
+        pressures = (origins[tank].supply_pressure or 0.0 for tank in found.elements if tank in origins)
+        pressure = round(max(pressures, default=0.0) / HPA)
+        return [
+            Answer(
+                words("answer.closed_tank" if value else "answer.open_tank", pressure=value),
+                rule(found.elements, Role="source", SupplyPressure=value),
+                taken=value == pressure,
+            )
+            for value in dict.fromkeys((pressure, 0, TANK_PRESSURE))
+        ]
+
+    def _role(self, found: Finding) -> list[Answer]:
+        role = Role(str(found.values["role"]))
+        is_in_line = role in (Role.FITTING, *LIKELY_ROLES)
+        return self._choice(found, "Role", role, LIKELY_ROLES[:MOST_OTHERS] if is_in_line else ())
+
+    def _unknown_part(self, found: Finding) -> list[Answer]:
+        if found.cause == "regulating":
+            return [accepting(found), giving("Role", "thermostatic_valve", found.elements)]
+        roles = {"valve": Role.SHUTOFF_VALVE, "fitting": Role.FITTING}
+        return self._choice(found, "Role", roles[found.cause], LIKELY_ROLES)
+
+    def _fixture(self, found: Finding) -> list[Answer]:
+        listed = self.state.survey.catalogue.fixtures
+        counted, tap = listed[UNKNOWN_FIXTURE], listed["tap_aerator"]
+        if (tap.flow_l_s, tap.min_pressure_hpa) == (counted.flow_l_s, counted.min_pressure_hpa):
+            taken = giving("Fixture", "tap_aerator", found.elements, taken=True)
+        else:
+            taken = accepting(found)
+        return [taken, *(giving("Fixture", key, found.elements) for key in LIKELY_FIXTURES)]
+
+    def _missing_load(self, found: Finding) -> list[Answer]:
+        load = PLANT_LOAD if found.cause == "tank" else self.state.survey.settings.heating.default_load or RADIATOR_LOAD
+        pipes = [element.global_id for element in self._elements(found) if element.is_pipe]
+        named = pipes[:1] if found.cause == "no_radiator" else found.elements
+        return [giving("HeatLoad", load, named, label="placeholder"), accepting(found, "leave_out")]
+
+    def _missing_length(self, found: Finding) -> list[Answer]:
+        given = giving("Length", PIPE_LENGTH, found.elements, label="placeholder")
+        return [accepting(found), given] if found.cause == "estimated" else [given]
+
+    def _unknown_service(self, found: Finding) -> list[Answer]:
+        return self._choice(found, "Service", Service.OTHER, (Service.COLD, Service.HEATING))
+
+    def _found_service(self, found: Finding) -> list[Answer]:
+        return self._choice(found, "Service", found.values.get("service", Service.CIRCULATION), ())
+
+    def _drain_or_supply(self, found: Finding) -> list[Answer]:
+        if found.cause == Service.DRAIN:
+            return self._choice(found, "Service", Service.DRAIN, (Service.COLD,))
+        # Stating "cold" would overrule the hot pipes among them.
+        return [accepting(found), giving("Service", "drain", found.elements)]
+
+    def _unusual(self, found: Finding) -> list[Answer]:
+        answers, guesses = [accepting(found, "meant")], found.values["guesses"]
+        for guess in guesses if isinstance(guesses, tuple) and not found.cause.startswith("catalogue") else ():
+            assert isinstance(guess, Guess)
+            labels = words("answer.unit", meant=guess.unit, value=guess.value, unit=found.values["unit"])
+            answers.append(Answer(labels, giving(found.about, guess.value, found.elements).settings, taken=False))
+        return answers
+
+
+def _is_asked_by_type(found: Finding) -> bool:
+    if f"{found.code}/{found.cause}" in ("assumed-fixture/message", "missing-heat-load/message"):
+        return True
+    return found.code == "unmodelled-part"
+
+
+def asked_input(answer: Answer) -> set[tuple[str, str]]:
+    """Return each GlobalId that an answer gives an input to, with the input's name."""
+    rules = answer.settings.get("element", ())
+    return {(each, name) for own in rules for name in own if find_property(name) for each in own["select"]}
+
+
+_OWN_ANSWERS: Mapping[str, Callable[[Assumptions, Finding], list[Answer]]] = {
+    **dict.fromkeys((f"assumed-source/{cause}" for cause in ("message", "capped", "terminal")), Assumptions._inlet),
+    "doubtful-reading/inlet": Assumptions._inlet,
+    "doubtful-reading/cold": Assumptions._drain_or_supply,
+    "doubtful-reading/drain": Assumptions._drain_or_supply,
+    "assumed-source/tank": Assumptions._tank,
+    "assumed-role/message": Assumptions._role,
+    **dict.fromkeys((f"unmodelled-part/{it}" for it in ("valve", "fitting", "regulating")), Assumptions._unknown_part),
+    "assumed-fixture/message": Assumptions._fixture,
+    "missing-heat-load": Assumptions._missing_load,
+    "missing-length": Assumptions._missing_length,
+    "unknown-service": Assumptions._unknown_service,
+    "assumed-service/message": Assumptions._found_service,
+    "assumed-service/circulation": Assumptions._found_service,
+    "implausible-input": Assumptions._unusual,
+}
