@@ -93,17 +93,25 @@ class _Draft:
         yield from ["", *assignments(plain)] if plain else ()
         for name in (name for name in Settings.model_fields if name not in (*plain, *lists)):
             yield from self._table(name, given.get(name, {}))
-        for name in lists:
-            for offer in self.by_table[name]:
-                yield from ("", *self._question(offer))
-                for table in offer.answers[0].settings[name]:
-                    yield from self._rules(table) if name == "element" else self._waiver(table)
-        # Of several rules the last one holds, and that must be the user's.
-        if lists["element"] and self.by_table["element"]:
+        corrections = [offer for offer in self.by_table["element"] if offer.finding.code == "implausible-input"]
+        proposed = [offer for offer in self.by_table["element"] if offer.finding.code != "implausible-input"]
+        yield from self._answers([*proposed, *self.by_table["waiver"]])
+        # Of several rules the last one holds. That must be the user's, unless it is the one to be corrected.
+        if lists["element"] and proposed:
             yield from ("", *_explained(self.words("draft.your_rules")))
         for name, tables in lists.items():
             for table in tables:
                 yield from ("", f"[[{name}]]", *assignments(table))
+        yield from self._answers(corrections)
+
+    def _answers(self, offers: Iterable[Offer]) -> Iterator[str]:
+        for offer in offers:
+            settings = offer.answers[0].settings
+            yield from ("", *self._question(offer))
+            for rule in settings.get("element", ()):
+                yield from self._rules(rule)
+            for waiver in settings.get("waiver", ()):
+                yield from _commented(["[[waiver]]", *assignments(waiver)])
 
     def _question(self, offer: Offer) -> Iterator[str]:
         language, (first, *others) = self.words.language, offer.answers
@@ -116,12 +124,7 @@ class _Draft:
             yield from _explained(self.words("draft.others", labels=labels))
 
     def _table(self, name: str, table: dict[str, Any]) -> Iterator[str]:
-        offered = {
-            key: offer
-            for offer in reversed(self.by_table[name])
-            for key in offer.answers[0].settings[name]
-            if key not in table or key == "join"
-        }
+        offered = {key: offer for offer in reversed(self.by_table[name]) for key in offer.answers[0].settings[name]}
         if not (table or offered):
             return
         yield from ("", f"[{name}]")
@@ -129,7 +132,8 @@ class _Draft:
         yield from assignments(table)
         for key, offer in reversed(offered.items()):
             yield from self._question(offer)
-            yield from _commented(assignment(key, offer.answers[0].settings[name][key]))
+            # A key cannot stand twice, so one that the user gave is only remarked on.
+            yield from () if key in table else _commented(assignment(key, offer.answers[0].settings[name][key]))
         if given_joins is not None:
             yield from ("join = [", *(f"  {literal(pair)}," for pair in given_joins), *self._joins(), "]")
 
@@ -151,9 +155,6 @@ class _Draft:
             names = listed(self._name(each.global_id) for each in own)
             yield f"# [[element]]  # {one_line(f'{len(own)} x {names}')}"
             yield from _commented(assignments({"select": select[0] if len(select) == 1 else select, **values}))
-
-    def _waiver(self, waiver: Mapping[str, Any]) -> Iterator[str]:
-        yield from _commented(["[[waiver]]", *assignments(waiver)])
 
     def _name(self, global_id: str) -> str:
         element = self.by_id[global_id]

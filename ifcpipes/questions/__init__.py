@@ -1,6 +1,6 @@
 """Turns a run's open findings into questions: each with its answers as settings, and with what hangs on it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -38,12 +38,22 @@ def proposals(state: State, job: Job) -> list[Offer]:
         own = offers_for(state, job)
         # What is joined or given a load changes all else, so that is settled first.
         changing = [offer for offer in own if not offer.answers[0].taken]
-        patch = reduce(merged, (offer.answers[0].settings for offer in changing), dict[str, Any]())
-        after = tried(state, job, patch) if changing else None
-        if after is None or is_worse(state, after):
-            return [*offers, *(offer for offer in own if offer not in changing)]
+        after = _with_first_answers(state, job, changing)
+        if changing and after is None:
+            changing = [offer for offer in changing if _with_first_answers(state, job, [offer])]
+            after = _with_first_answers(state, job, changing)
+        if after is None:
+            return [*offers, *(offer for offer in own if offer.answers[0].taken)]
         offers, state = [*offers, *changing], after
     return offers
+
+
+def _with_first_answers(state: State, job: Job, offers: Sequence[Offer]) -> State | None:
+    """Return None unless they make nothing worse. A corrected unit may show a true failure, and stands all the same."""
+    patch = reduce(merged, (offer.answers[0].settings for offer in offers), dict[str, Any]())
+    after = tried(state, job, patch) if offers else None
+    corrects = all(offer.finding.code == "implausible-input" for offer in offers)
+    return after if after and (corrects or not is_worse(state, after)) else None
 
 
 def offers_for(state: State, job: Job, design: State | None = None) -> list[Offer]:

@@ -11,7 +11,7 @@ from ifc_adapter.terms import Role, Service
 from ifcpipes.questions.offer import Offer, accepting, giving, rule, words
 from ifcpipes.questions.trials import State
 from sizing.potable.demands import UNKNOWN_FIXTURE
-from sizing.review.usual import Guess, usual_ranges
+from sizing.review.usual import usual_ranges
 from sizing.units import HPA
 from topology.remarks import narrowed, place_of
 
@@ -148,12 +148,11 @@ class Assumptions:
         return [accepting(found), giving("Service", "drain", found.elements)]
 
     def _unusual(self, found: Finding) -> list[Answer]:
-        answers, guesses = [accepting(found, "meant")], found.values["guesses"]
+        answers, guesses = [], found.values["guesses"]
         for guess in guesses if isinstance(guesses, tuple) and not found.cause.startswith("catalogue") else ():
-            assert isinstance(guess, Guess)
             labels = words("answer.unit", meant=guess.unit, value=guess.value, unit=found.values["unit"])
             answers.append(Answer(labels, giving(found.about, guess.value, found.elements).settings, taken=False))
-        return answers
+        return [*answers, accepting(found, "meant")]
 
 
 def _is_asked_by_type(found: Finding) -> bool:

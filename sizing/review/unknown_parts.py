@@ -30,7 +30,7 @@ def unknown_parts(model: Model, systems: Iterable[SystemResult]) -> tuple[Findin
                     remarks.add("unmodelled-part/regulating", [index])
                 elif element.role is Role.SHUTOFF_VALVE:
                     remarks.add("unmodelled-part/valve", [index], zeta=round(zeta, 2))
-                elif element.role is Role.APPARATUS and element.kind is None:
+                elif element.role is Role.APPARATUS and _is_no_known_apparatus(element):
                     remarks.add("unmodelled-part", [index], taken=round(loss / HPA, 1))
                 elif element.role is Role.FITTING and not zeta and _is_no_coupling(element, row.inner_diameter):
                     remarks.add("unmodelled-part/fitting", [index])
@@ -49,4 +49,13 @@ def _is_no_coupling(element: Element, bore: float) -> bool:
         return False
     start, end = (port.position for port in element.ports)
     is_long = bool(start and end and math.dist(start, end) > max(LONGEST_COUPLING, BORES_IN_A_COUPLING * bore))
-    return is_long or any(letter.isalpha() for letter in element.name + element.type_name)
+    return is_long or _has_a_name(element)
+
+
+def _is_no_known_apparatus(element: Element) -> bool:
+    """Exporters file whatever treats the water under filters."""
+    return element.kind is None or (element.kind is Kind.FILTER and _has_a_name(element))
+
+
+def _has_a_name(element: Element) -> bool:
+    return any(letter.isalpha() for letter in element.name + element.type_name)
