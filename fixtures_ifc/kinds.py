@@ -47,6 +47,7 @@ KINDS = {
     "pressure_reducer": _valve("PRESSUREREDUCING", "Pressure reducing valve", "Druckminderer", "pressure_reducer"),
     "mixer": _valve("MIXING", "Central mixing valve", "Zentralmischer", "mixer"),
     "three_way_valve": _valve("MIXING", "Three-way mixing valve", "Dreiwegemischer", "mixer"),
+    "unknown_valve": _valve("NOTDEFINED", "Valve 4711", "Ventil 4711", ""),
     "pump": Kind("Pump", "CIRCULATOR", "Pump", "Pumpe", "pump", 0.14),
     "booster": Kind("Pump", "VERTICALINLINE", "Pressure booster", "Druckerhöhungsanlage", "booster", 0.2),
     "filter": Kind("Filter", "WATERFILTER", "Water filter", "Wasserfilter", "apparatus", 0.14),
