@@ -32,10 +32,15 @@ class ModelValues(NamedTuple):
     """At the outlet of a heater of drinking water."""
     heat_output: ModelValue | None = None
     """A radiator's load, or a generator's or a heater's rated output."""
+    rated_output: ModelValue | None = None
+    """A radiator's at 75/65/20 °C."""
     pump_flow: ModelValue | None = None
     pump_pressure: ModelValue | None = None
     """With `pump_flow`, the point that a pump is rated for."""
     insulation_thickness: ModelValue | None = None
+
+    def __bool__(self) -> bool:
+        return any(self)
 
     def given(self) -> Iterator[tuple[str, ModelValue]]:
         return ((name, value) for name, value in zip(self._fields, self, strict=True) if value)

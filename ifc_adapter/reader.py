@@ -10,11 +10,13 @@ from findings import Finding, listed, report
 from ifc_adapter.classification.profiles import load_profiles
 from ifc_adapter.classification.vocabulary import load_vocabulary
 from ifc_adapter.extraction.building import locate_by_position, merge_elements, merge_places
+from ifc_adapter.extraction.copies import without_copies
 from ifc_adapter.extraction.drafts import Draft, Place
 from ifc_adapter.extraction.entities import NAME, text
 from ifc_adapter.extraction.finishing import finish, joints
 from ifc_adapter.extraction.inheritance import InputResolver
 from ifc_adapter.extraction.one_file import FileReader
+from ifc_adapter.extraction.remarks import abbreviated, counted_once
 from ifc_adapter.geometry import Geometry, with_bodies
 from ifc_adapter.geometry.outline import outline_of
 from ifc_adapter.intake import Source
@@ -72,6 +74,7 @@ def _assemble(sources: Sequence[Source], readers: Sequence[FileReader], options:
     drafts, duplicates = merge_elements(readers)
     for draft in itertools.chain.from_iterable(duplicates):
         readers[draft.file].single_out(draft)
+    drafts, copies = without_copies(drafts, [reader.geometry for reader in readers])
     locate_by_position(readers, drafts, options.locate_fixtures)
     storeys, spaces = merge_places(readers, drafts)
     places: dict[Place | None, int] = {place: index for each in (storeys, spaces) for index, place in enumerate(each)}
@@ -83,6 +86,8 @@ def _assemble(sources: Sequence[Source], readers: Sequence[FileReader], options:
     findings = (
         *(finding for source in sources for finding in source.findings),
         *_flaws(drafts, duplicates, elements),
+        *counted_once(copies),
+        *abbreviated(drafts, elements),
         *resolver.findings(),
         *_idle_rules([rule.select for number, rule in enumerate(options.rules) if number not in matched]),
     )
@@ -97,8 +102,9 @@ def _assemble(sources: Sequence[Source], readers: Sequence[FileReader], options:
 
 
 def _flaws(drafts: Sequence[Draft], duplicates: list[list[Draft]], elements: Sequence[Element]) -> Iterator[Finding]:
+    remaining = ([draft for draft in alike if draft.index >= 0] for alike in duplicates)
     for key, flawed in (
-        ("duplicate-global-id", [draft for alike in duplicates for draft in alike]),
+        ("duplicate-global-id", [draft for alike in remaining if len(alike) > 1 for draft in alike]),
         ("damaged-element", [draft for draft in drafts if draft.is_damaged]),
         (
             "unchecked-length",

@@ -7,10 +7,17 @@ from ifc_adapter.classification.vocabulary import DOUBTFUL, GENERIC, WEAK, Thing
 from ifc_adapter.terms import HEATING, POTABLE, Kind, Role, Service
 
 MOST_PORTS_OF_A_TEE = 4
+_FIXTURE_CLASSES = ("IfcSanitaryTerminal", "IfcElectricAppliance")
+_WITH_MIXERS = ("washbasin", "kitchen_sink", "shower", "bath", "bidet")
 
 
 def settle(
-    verdict: Verdict, ports: Sequence[Service | None], services: frozenset[Service], joined: int, is_terminal: bool
+    verdict: Verdict,
+    ports: Sequence[Service | None],
+    services: frozenset[Service],
+    joined: int,
+    ifc_class: str,
+    is_terminal: bool,
 ) -> Verdict:
     """Return `verdict`, corrected where the ports know better.
 
@@ -24,11 +31,21 @@ def settle(
         role = Role.SHUTOFF_VALVE if verdict.reason.startswith("predefined") else Role.APPARATUS
         return Verdict(Thing("valve", role), f"{verdict.reason}, but {len(ports)} ports")
     if thing.role is Role.FIXTURE:
+        if thing.rank == WEAK and not _bears_out(thing, len(ports), services, ifc_class):
+            quiet = Thing("accessory", Role.UNKNOWN, Kind.ACCESSORY, rank=WEAK)
+            return Verdict(quiet, f"{verdict.reason}, an abbreviation only", suggested_fixture=thing.fixture or "")
         return _fixture(verdict, ports, services)
     if thing.role is Role.UNKNOWN and is_terminal and services & POTABLE and Service.DRAIN in services:
         is_fixture = not services & {*HEATING, Service.CIRCULATION, Service.OTHER}
         return Verdict(Thing("fixture", Role.FIXTURE), "drinking water and a drain") if is_fixture else verdict
     return _plant(verdict, ports, services)
+
+
+def _bears_out(thing: Thing, ports: int, services: frozenset[Service], ifc_class: str) -> bool:
+    """Tell whether more than its abbreviation makes an element a fixture."""
+    if ports > 1 or len(services) > 1 or ifc_class in _FIXTURE_CLASSES:
+        return True
+    return ifc_class == "IfcFlowTerminal" and (not ports or thing.fixture not in _WITH_MIXERS)
 
 
 def _fitting(verdict: Verdict, ports: int, joined: int, services: frozenset[Service]) -> Verdict:

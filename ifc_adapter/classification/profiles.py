@@ -20,6 +20,7 @@ FACTS = (
     "insulation_thickness",
     "covering_thickness",
     "heat_load",
+    "drainage",
 )
 UNIT_IN_NAME = re.compile(r"\s*[(\[]([^()\[\]]{1,7})[)\]]\s*$|[_ ](mm|kW|W)$")
 _PREFIX = re.compile(r"^(?:PSet_Revit_(?:Type_)?|\[\w+\] |\d+[ _])")

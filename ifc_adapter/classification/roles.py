@@ -20,6 +20,8 @@ class Verdict(NamedTuple):
     thing: Thing
     reason: str
     foreign: str = ""
+    suggested_fixture: str = ""
+    """What an abbreviation hints at, where nothing else speaks for a draw."""
 
     @property
     def is_plain(self) -> bool:

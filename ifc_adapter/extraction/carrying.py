@@ -11,6 +11,7 @@ from ifc_adapter.classification.vocabulary import Vocabulary
 from ifc_adapter.extraction.drafts import Draft, PortDraft, System
 from ifc_adapter.extraction.entities import NAME, Entity, text
 from ifc_adapter.extraction.facts import FactReader
+from ifc_adapter.extraction.values import says_something
 from ifc_adapter.input_table import INLINE_ROLES
 from ifc_adapter.terms import Role, Service
 
@@ -78,7 +79,14 @@ class ServiceReader:
         own = self._of(system, stated, classes, port_type, names)
         if own.service is None and draft.verdict.thing.role is Role.PIPE:
             own = self._of(system, stated, classes, port_type, names + self._last_resort(draft))
+            own = own if own.service else self._by_drainage_terms(draft)
         return [own] if own.service else []
+
+    def _by_drainage_terms(self, pipe: Draft) -> Carried:
+        for fact in pipe.facts.get("drainage", ()):
+            if any(map(says_something, self._facts.values(fact))):
+                return Carried(Service.DRAIN, f"property {fact.name}")
+        return NOTHING_KNOWN
 
     def _of(
         self, system: System | None, stated: Texts = (), classes: Texts = (), port_type: str = "", names: Texts = ()

@@ -105,6 +105,11 @@ class Draft:
     index: int = -1
     """In the finished model, or -1 if it is left out."""
 
+    @property
+    def label(self) -> str:
+        name = self.name or self.type.name
+        return f'"{name}"' if name else f"{self.ifc_class.name} {self.global_id}".strip()
+
     def direct(self, name: str) -> object:
         """Return the input `name` as stated for this very element or its type."""
         if name in self.ruled:

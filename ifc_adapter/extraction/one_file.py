@@ -309,7 +309,8 @@ class FileReader:
         if thing.role is not Role.PIPE:
             services = [port.carried.service for port in draft.ports]
             joined = sum([bool(port.peers) for port in draft.ports])
-            draft.verdict = settle(draft.verdict, services, draft.services, joined, draft.ifc_class.is_terminal)
+            own = draft.ifc_class
+            draft.verdict = settle(draft.verdict, services, draft.services, joined, own.name, own.is_terminal)
         if draft.carried.is_air and not draft.ifc_class.is_run:
             draft.carried = NOTHING_KNOWN  # said of its ducts, which are left out
         given, _ = stated_role(draft) or (None, "")

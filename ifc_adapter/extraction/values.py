@@ -49,6 +49,13 @@ def read_values(item: Entity, units: Units) -> tuple[Value, ...]:
     return tuple(each for value in held if value is not None for each in _unwrapped(value, unit, units))
 
 
+def says_something(value: Value) -> bool:
+    """Tell whether a value is more than the zero, the "no" or the dash that exporters write by default."""
+    if isinstance(value, str):
+        return any(letter in "123456789" for letter in value)
+    return abs(value.si if isinstance(value, Measured) else value) > 0
+
+
 def _unwrapped(value: Entity, unit: Entity, units: Units) -> tuple[Value, ...]:
     measure, content = value.is_a(), value.get_argument(0)
     if value.id():

@@ -69,6 +69,7 @@ class Geometry:
         self._tubes: dict[int, Tube] = {}
         self._mapped_forms: dict[int, tuple[Point, Form]] = {}
         self._forms: dict[Hashable, Form] = {}
+        self._bodies: dict[int, Body | None] = {}
 
     def take_note(self, products: Table) -> None:
         """Spare reading again some products that the caller has at hand."""
@@ -93,8 +94,10 @@ class Geometry:
 
     def bodies(self, products: Sequence[int]) -> list[Body | None]:
         """Return each product's box and openings."""
-        self.read_ahead(products)
-        return self._each(self._body, products)
+        unread = [product for product in products if product not in self._bodies]
+        self.read_ahead(unread)
+        self._bodies.update(zip(unread, self._each(self._body, unread), strict=True))
+        return [self._bodies[product] for product in products]
 
     def read_ahead(self, products: Sequence[int]) -> None:
         """Find the placements and the representations of many products at once, which is far quicker than singly."""
