@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from findings import nearest, spelling_key
-from ifc_adapter.quantities import Dimension, Unit, find_unit, split_number
+from ifc_adapter.quantities import KELVIN_OFFSET, Dimension, Unit, find_unit, split_number
 from ifc_adapter.terms import REGULATING, Kind, Role, Service
 
 INPUT_SET = "PipeSizing_Input"
@@ -115,6 +115,15 @@ _TABLE = (
     Property("HeatTracing", "flag", EVERY_ROLE),
     Property("Inliner", "flag", _PIPES),
     Property("HeatLoad", "number", _RADIATORS, "power", "W", 0, 10_000_000),
+    Property("RatedOutput", "number", _RADIATORS, "power", "W", 1, 10_000_000),
+    Property("RoomHeatLoad", "number", _RADIATORS | _PIPES, "power", "W", 0, 10_000_000),
+    Property("SupplyTemperature", "number", _PIPES, "temperature", "°C", 25, 110),
+    Property("Spread", "number", _PIPES, "difference", "K", 2, 70),
+    Property("MinFlow", "number", frozenset({Role.HEAT_GENERATOR}), "flow", "l/h", 0, 1_000_000),
+    Property("PrimaryPressureLoss", "number", frozenset({Role.HEATER}), "pressure", "hPa", 0, 10_000),
+    Property("SetPressure", "number", frozenset({Role.BALANCING_VALVE}), "pressure", "hPa", 10, 5000),
+    Property("FlowShare", "number", _RADIATORS, "ratio", "", 0.05, 0.95),
+    Property("WaterContent", "number", _RADIATORS, "volume", "l", 0, 1_000_000),
 )
 PROPERTIES: Mapping[str, Property] = {entry.field: entry for entry in _TABLE}
 """By the field of `Inputs`."""
@@ -169,7 +178,10 @@ def _flag(value: object) -> bool:
 def _number(entry: Property, value: object) -> float:
     own = entry.scale
     low, high = entry.low * own.factor, entry.high * own.factor
-    if isinstance(value, Measured):
+    if isinstance(value, Measured) and (value.dimension, entry.dimension) == ("temperature", "difference"):
+        # IFC has no measure for a difference, so 5 K arrive as -268.15 °C.
+        si = value.si + KELVIN_OFFSET * (value.si < -KELVIN_OFFSET / 2)
+    elif isinstance(value, Measured):
         if value.dimension is None or value.dimension != entry.dimension:
             raise BadValueError("unit", entry.unit or "1")
         si = value.si

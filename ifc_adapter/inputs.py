@@ -49,6 +49,18 @@ class Inputs:
     inliner: bool | None = None
     """On a hot riser: its return runs inside it. On a return pipe: it is that inner pipe."""
     heat_load: float | None = None
+    rated_output: float | None = None
+    """A radiator's at 75/65/20 °C."""
+    room_heat_load: float | None = None
+    supply_temperature: float | None = None
+    spread: float | None = None
+    min_flow: float | None = None
+    primary_pressure_loss: float | None = None
+    """The loss of a heater's or a station's heating side, at its design flow."""
+    set_pressure: float | None = None
+    flow_share: float | None = None
+    """What a radiator takes of a one-pipe main's flow."""
+    water_content: float | None = None
 
 
 NO_INPUTS = Inputs()

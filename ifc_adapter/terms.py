@@ -88,10 +88,26 @@ class Kind(StrEnum):
     INSTANTANEOUS_GAS = "instantaneous_gas"
     HEAT_PUMP = "heat_pump"
     STEAM_BOILER = "steam_boiler"
+    FLAT_STATION = "flat_station"
+    """A heater that serves one flat: it heats drinking water as it is drawn, and may feed the flat's radiators."""
+    FRESH_WATER_STATION = "fresh_water_station"
+    """A central heater that heats drinking water from heating water as it is drawn."""
+
+    DIVERTER = "diverter"
+    """A three-way valve that opens one way or the other."""
+    CONTROL_VALVE = "control_valve"
+    DIFFERENTIAL_PRESSURE = "differential_pressure"
+    """A regulator that holds the pressure between a riser's flow and return."""
+    PRESSURE_INDEPENDENT = "pressure_independent"
+    """A valve that holds a flow."""
 
     TAP = "tap"
     """A fixture that is a valve. The basin behind it, if it is joined, draws nothing more."""
     FLOOR_LOOP = "floor_loop"
+
+
+STATIONS = frozenset({Kind.FLAT_STATION, Kind.FRESH_WATER_STATION})
+"""Their `Zeta`, `Kvs`, `RatedPressureLoss` and `FixedPressureLoss` are those of the drinking side."""
 
 
 class Flow(StrEnum):

@@ -67,6 +67,11 @@ class ElementResult(TypedDict, total=False):
     CircuitPressureLoss: float
     DrivingPressure: float
     HeatingSurface: float
+    SetPressure: float
+    SetFlow: float
+    Kvs: float
+    Authority: float
+    LowestSupplyTemperature: float
 
 
 class _ByGlobalId(Mapping[str, ElementResult]):

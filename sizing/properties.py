@@ -80,6 +80,11 @@ class Property(Enum):
     CIRCUIT_PRESSURE_LOSS = "CircuitPressureLoss", Measure.PRESSURE
     DRIVING_PRESSURE = "DrivingPressure", Measure.PRESSURE
     HEATING_SURFACE = "HeatingSurface", Measure.AREA
+    SET_PRESSURE = "SetPressure", Measure.PRESSURE
+    SET_FLOW = "SetFlow", Measure.FLOW
+    KVS = "Kvs", Measure.NUMBER
+    AUTHORITY = "Authority", Measure.NUMBER
+    LOWEST_SUPPLY_TEMPERATURE = "LowestSupplyTemperature", Measure.TEMPERATURE
 
     def __init__(self, key: str, measure: Measure) -> None:
         self.key = key

@@ -103,6 +103,13 @@ class ValveSetting(NamedTuple):
     preset_label: str | None = None
     """As printed on the valve, such as "N"."""
     is_missing: bool = False
+    set_pressure: float | None = None
+    """Of a differential-pressure regulator."""
+    set_flow: float | None = None
+    """Of a pressure-independent valve, or on a manifold's flow meter."""
+    kvs_m3_h: float | None = None
+    authority: float | None = None
+    """Both of a control valve."""
 
 
 class PumpChoice(NamedTuple):
@@ -208,6 +215,8 @@ class SimulatedSystem:
     remedy: tuple[ValveSetting, ...] = ()
     """Settings that hold, where the given ones leave a riser cold."""
     figures: tuple[Figure, ...] = ()
+    state: str | None = None
+    """"heating", "charging" or "tapping", where a heating plant has several operating states."""
 
 
 @dataclass(frozen=True, slots=True)

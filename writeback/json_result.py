@@ -22,7 +22,7 @@ _SUMMARY = (
     "supply_temperature", "return_temperature", "volume", "modelled_volume",
 )  # fmt: skip
 _SIMULATED = (
-    "name", "case", "flow", "pump_pressure", "heat_loss", "lowest_temperature",
+    "name", "case", "state", "flow", "pump_pressure", "heat_loss", "lowest_temperature",
     "yearly_heat_loss", "yearly_pump_energy",
 )  # fmt: skip
 _SECTION_INDICES = (
