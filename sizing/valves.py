@@ -9,6 +9,7 @@ from sizing.catalogue import Catalogue, Valve
 from sizing.physics import kv
 from sizing.properties import Column, Property
 from sizing.results import ValveSetting
+from sizing.valve_names import stated_product
 from topology.remarks import Remarks
 
 Use = Literal["balancing", "radiator"]
@@ -57,6 +58,13 @@ def set_valve(
     """Return the setting at which `element` loses `drop` in all, with its own product or else one that fits."""
     needed = kv.required_kv_m3_h(flow, drop)
     named = model.elements[element].inputs.product
+    if not named and (stated := stated_product(model.elements[element], catalogue, dn)):
+        named = stated.key
+        remarks.add(
+            "assumed-product/by_name" if named else "assumed-product/not_listed", [element], product=stated.label
+        )
+        if not named:
+            return ValveSetting(element, flow, drop, needed)
     product = named if named in catalogue.valves else None
     if product is None or not holds(catalogue.valves[product], needed):
         other = fitting_product(catalogue, use, needed, dn)
