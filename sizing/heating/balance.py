@@ -15,6 +15,7 @@ from sizing.physics import kv
 from sizing.results import ValveSetting
 from sizing.section_results import SizedSections
 from sizing.units import HPA, BoolArray, FloatArray, IntArray
+from sizing.valve_names import stated_product
 from sizing.valves import Use, kv_at, read_preset, set_valve
 from topology.heating import Sink
 from topology.networks import NONE, Way
@@ -118,8 +119,10 @@ def balance(
         index, section = int(parts.element[part]), parts.section[part]
         flow = float(sized.state.flow[section])
         is_open = use == "balancing" and throttling[part] < WORTH_A_VALVE
-        if model.elements[index].inputs.product or (use == "balancing" and not by_gravity and not is_open):
-            settings[part] = set_valve(model, catalogue, use, index, flow, drop, int(sized.sizes.dn[section]), remarks)
+        element, dn = model.elements[index], int(sized.sizes.dn[section])
+        is_named = element.inputs.product or (not is_open and stated_product(element, catalogue, dn))
+        if is_named or (use == "balancing" and not by_gravity and not is_open):
+            settings[part] = set_valve(model, catalogue, use, index, flow, drop, dn, remarks)
         else:
             settings[part] = ValveSetting(index, flow, drop, kv.required_kv_m3_h(flow, drop))
             if use == "radiator" and not by_gravity:
