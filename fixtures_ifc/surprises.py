@@ -12,7 +12,9 @@ from fixtures_ifc.plan import Part, Plan
 from fixtures_ifc.radiators import heated_building
 from fixtures_ifc.sizes import FLOWS
 from fixtures_ifc.trees import random_tree
+from fixtures_ifc.vectors import along
 
+CAP_LENGTH = 0.02  # m
 UNKNOWN_NAMES = ("Aquatec X7", "Hydromat 300", "RX-4 Plus", "Valve 4711", "Xylo 25")
 FLOW_SLIPS = {"m³/s": 1e-3, "l/min": 60, "ft³/s": 0.0353147, "m³/h": 3.6}
 PRESSURE_SLIPS = {"bar": 1e-3, "kPa": 0.1, "psi": 0.0145, "MPa": 1e-4}
@@ -151,7 +153,8 @@ def _source(plan: Plan) -> Part:
 
 
 def _cap(part: Part) -> Part:
-    return Part(part.key, "cap", part.ports[0].at, part.ports[:1])
+    port = part.ports[0]
+    return Part(part.key, "cap", along(port.at, port.outward, -CAP_LENGTH), (port,))
 
 
 def _untouched(pair: Pair, *kinds: str) -> list[Part]:

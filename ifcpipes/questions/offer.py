@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from findings import Answer, Finding, Language
 from findings.finding import filled
 from findings.question import Texts
-from ifc_adapter.input_table import find_property
+from sizing.review.usual import usual_ranges
 
 LANGUAGES: tuple[Language, ...] = ("en", "de")
 
@@ -48,8 +48,8 @@ def giving(name: str, value: object, elements: Iterable[str], *, taken: bool = F
     """Return the answer that gives the input `name` to `elements`, or that makes the setting "table.key"."""
     table, is_setting, key = name.partition(".")
     settings = {table: {key: value}} if is_setting else rule(elements, **{name: value})
-    entry = None if is_setting else find_property(name)
-    shown = {"name": name, "value": _shown(value), "unit": f" {entry.unit}".rstrip() if entry else ""}
+    usual = usual_ranges("settings" if is_setting else "inputs").get(name)
+    shown = {"name": name, "value": _shown(value), "unit": f" {usual.unit}".rstrip() if usual else ""}
     return Answer(words(f"answer.{label or ('keep' if taken else 'give')}", **shown), settings, taken)
 
 

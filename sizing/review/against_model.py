@@ -60,13 +60,13 @@ def _against_the_start(model: Model, system: SystemResult, pipes: Sequence[Seque
     at = next((at for at, row in enumerate(system.sections) if row.upstream == NO_SECTION and pipes[at]), None)
     if at is None:
         return
-    first = max(pipes[at], key=lambda pipe: pipe.diameter)
+    first = pipes[at][0]
     widest = max(pipe.diameter for own in pipes for pipe in own if pipe.row.flow >= A_MAIN * system.flow)
     # No witness is enough alone: drafts often have one size, and a main may be drawn narrower than a heater's feed.
     weight = sum(widest >= wider * first.diameter for wider in (WIDER, MUCH_WIDER)) + 2 * (first.velocity > TOO_FAST)
     is_against = weight > 1 and _runs_against_ports(model, system, first.row)
     if weight + is_against > 2:
-        named = [system.origin, *(pipe.element for pipe in pipes[at])]
+        named = [system.origin, first.element]
         sizes = {"first": round(first.diameter / MILLIMETRE), "widest": round(widest / MILLIMETRE)}
         cause = "inlet_ports" if is_against else "inlet"
         remarks.add(f"implausible-result/{cause}", named, velocity=round(first.velocity, 1), **sizes)
