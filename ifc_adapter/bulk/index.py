@@ -1,6 +1,7 @@
 """Finds the class and the text of entities by their numbers."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from ifc_adapter.bulk.arrays import Mask, Numbers
 from ifc_adapter.bulk.outline import Outline
 from ifc_adapter.bulk.table import Table
-from ifc_adapter.schema import lineage
+from ifc_adapter.schema import attribute_names, lineage
 
 SPARSEST = 16
 """Entity numbers that lie farther apart than this are searched for, not looked up."""
@@ -67,7 +68,7 @@ class Index:
 class _TextIndex(Index):
     """For a model whose text is at hand, which is several times as quick."""
 
-    def __init__(self, file: Any, outline: Outline) -> None:
+    def __init__(self, file: Any, outline: Outline, faulty: Iterable[int]) -> None:
         super().__init__(file)
         self._text = outline.text
         codes = np.array([self._code(name) for name in outline.names], np.int64)
@@ -75,6 +76,8 @@ class _TextIndex(Index):
         known = is_known[outline.codes]
         self.all, self._class = outline.numbers[known], codes[outline.codes[known]]
         self._starts, self._ends = outline.starts[known], outline.ends[known]
+        self._widths = np.array([_width(file.schema_identifier, name) for name in self._codes], np.int64)
+        self._is_faulty = np.isin(self.all, np.fromiter(faulty, np.int64))
         self._row_of = None
         if 0 < (highest := self.all.max(initial=0)) < SPARSEST * len(self.all):
             self._row_of = np.zeros(highest + 1, np.int32)
@@ -83,6 +86,17 @@ class _TextIndex(Index):
     def numbers(self, ifc_class: str) -> Numbers:
         found: Numbers = self.all[self._is_a(ifc_class)[self._class]]
         return found
+
+    def table(self, numbers: Iterable[int] | Numbers) -> Table:
+        """Where a comma is lost or doubled, ifcopenshell goes by the values alone, and so its spelling holds."""
+        table = super().table(numbers)
+        rows, classes = table.numbers, self._classes(table.numbers)
+        is_odd = table.misshapen(self._widths[classes]) | self._is_faulty[self._rows(rows)]
+        if not is_odd.any():
+            return table
+        edges = [0, *(np.flatnonzero(np.diff(is_odd)) + 1).tolist(), len(rows)]
+        runs = ((Index if is_odd[a] else _TextIndex)._text_of(self, rows[a:b]) for a, b in pairwise(edges))
+        return Table(self.file, rows, classes, b"".join(runs), self._exist)
 
     def _rows(self, numbers: Numbers) -> NDArray[np.integer]:
         """Return where each number stands in `all`; any place if it does not."""
@@ -102,10 +116,14 @@ class _TextIndex(Index):
         return exist
 
 
-def index_of(file: Any, numbers: Numbers, outline: Outline) -> Index:
+def _width(schema: str, ifc_class: str) -> int:
+    return len(attribute_names(schema, ifc_class)) if lineage(schema, ifc_class) else 0
+
+
+def index_of(file: Any, numbers: Numbers, outline: Outline, faulty: Iterable[int] = ()) -> Index:
     """Return the index of a model that has these entity `numbers`, and was parsed from the text of `outline`.
 
-    If ifcopenshell has made other entities of that text, its own view holds.
+    If ifcopenshell has made other entities of that text, its own view holds, as it does of the `faulty` ones.
     """
-    index = _TextIndex(file, outline)
+    index = _TextIndex(file, outline, faulty)
     return index if np.array_equal(index.all, np.sort(numbers)) else Index(file)

@@ -46,6 +46,22 @@ class Table:
         self._hashes = np.flatnonzero(is_hash)
         self._hashes_before = np.cumsum(is_hash, dtype=np.int32)[self._bounds]
 
+    def misshapen(self, widths: Numbers) -> Mask:
+        """Tell which rows have other than `widths` attributes, an empty one, or references among other values."""
+        is_odd: Mask = self._last - self._first != widths
+        places = self._positions[self._bounds]
+        may_be_empty = (np.diff(places) == 1) | (self._bytes[places[1:] - 1] <= BLANK)
+        may_be_empty[self._last[:-1]] = False
+        empty = [at for at in np.flatnonzero(may_be_empty) if not self._text[places[at] + 1 : places[at + 1]].strip()]
+        hashes, marks = np.diff(self._hashes_before), np.diff(self._bounds) - 1
+        is_mixed = (hashes > 0) & (marks != 1) & (marks != 2 * hashes + 1)
+        is_mixed[self._last[:-1]] = False
+        before = self._bytes[self._positions[self._hashes] - 1]
+        is_joined = (before > BLANK) & (before != COMMA) & (before != OPEN)
+        joined = np.searchsorted(self._bounds, self._hashes[is_joined])
+        is_odd[np.searchsorted(self._last, np.concatenate([empty, np.flatnonzero(is_mixed), joined]))] = True
+        return is_odd
+
     def references(self, attribute: int) -> tuple[Numbers, Numbers]:
         """Return the row and the target of each reference in an attribute, however nested, unless it dangles."""
         return self._references(*self._span(attribute))

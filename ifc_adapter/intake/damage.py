@@ -32,11 +32,13 @@ _OWNER_HISTORY = 1
 _DANGLING = re.compile(r"reference #(\d+) used by instance #\d+ at attribute index (\d+)")
 _ROOTED = re.compile(rb"'[\w$]{22}'")
 _SCRAP = re.compile(rb"[#$;]")
+_PART = re.compile(rb"(\w++)\s*+\(")
 _REFERENCE = re.compile(rb"#(\d{1,9})(?!\d)")
 
 _KEYS = {
     "unreadable": "damaged-entity",
     "unknown": "unknown-entity",
+    "foreign": "unknown-entity/foreign",
     "duplicate": "duplicate-entity-number",
     "dangling": "dangling-reference",
     "attributes": "damaged-entity/attributes",
@@ -83,9 +85,13 @@ def highest_unread_number(parsed: Parsed) -> int:
 
 
 def _add_dropped(group: _Group, entry: Dropped, file: ifcopenshell.file) -> None:
-    group.labels.append(f"#{entry.number} {entry.ifc_class[:60]}" if entry.number else repr(entry.text[:30])[1:])
+    label = f"#{entry.number} {entry.ifc_class[:60]}".strip()
+    group.labels.append(label if entry.number else repr(entry.text[:30])[1:])
     kinds = _ancestry(entry.ifc_class)
-    if not kinds:
+    if entry.cause == "foreign":
+        parts = () if entry.ifc_class else _PART.findall(entry.text)
+        group.is_grave |= any(_ancestry(part.decode().upper()) & (_VITAL | {"IfcRelationship"}) for part in parts)
+    elif not kinds:
         # A whole entity with no GlobalId matters only to those that refer to it. A scrap of one can be anything.
         group.is_grave |= bool((_SCRAP if entry.cause == "unreadable" else _ROOTED).search(entry.text))
     elif kinds & _VITAL or entry.text.count(b";") > 1:  # A second ";" tells of another entity that lost its number.

@@ -16,7 +16,9 @@ from findings import ModelError
 from ifc_adapter.bulk import Index, index_of, outline_of
 from ifc_adapter.intake import step
 from ifc_adapter.intake.limits import Limits
+from ifc_adapter.intake.memory import require_room
 from ifc_adapter.intake.scan import SAFE_NESTING, Dropped, count_entities, describe, sift
+from ifc_adapter.intake.sections import find_sections
 
 IFC4X3 = "IFC4X3_ADD2"
 MAX_REFUSED_ENTITIES = 10
@@ -65,15 +67,15 @@ class _RefusedError(Exception):
 
 def parse(text: bytes, path: Path | None, name: str, limits: Limits) -> Parsed:
     """Return the model in `text`. `path` is a file with just these bytes, if there is one."""
-    sections = step.find_sections(text, name)
+    sections = find_sections(text, name)
     schemas = _schemas_for(sections.schema, name)
-    is_standard = sections.is_bare and sections.schema == schemas[0] and step.has_plain_strings(text)
+    is_standard = sections.is_plain and sections.schema == schemas[0] and step.has_plain_strings(text)
     if is_standard and (parsed := _parse_whole(text, sections.start, sections.end, path, limits)):
         return parsed
-    header, body = step.normalise(text[: sections.start]), step.normalise(text[sections.start : sections.end])
+    body = step.normalise(text[sections.start : sections.end])
     attempts = []
     for schema in schemas:
-        attempts.append(_parse_normalised(step.with_schema(header, schema), body, schema, name, limits))
+        attempts.append(_parse_normalised(sections.header(schema), body, schema, name, limits))
         if not attempts[-1].faults:
             break
     return min(attempts, key=lambda attempt: attempt.faults)
@@ -93,7 +95,7 @@ def _parse_whole(text: bytes, start: int, end: int, path: Path | None, limits: L
     if count is None or text.count(b"(", 0, start) > SAFE_NESTING:
         return None
     try:
-        parsed = _read(text, start, end, path)
+        parsed = _read(text, start, end, path, count)
     except _RefusedError:
         return None
     return parsed if parsed.entity_count + len(parsed.dropped) == count else None
@@ -109,7 +111,7 @@ def _parse_normalised(header: bytes, body: bytes, schema: str, name: str, limits
     for _ in range(MAX_REFUSED_ENTITIES):
         try:
             text = b"".join((header, *kept, step.FOOTER))
-            parsed = _read(text, start, len(text) - len(step.FOOTER), None)
+            parsed = _read(text, start, len(text) - len(step.FOOTER), None, len(kept))
         except _RefusedError as refusal:
             index = _index_at(kept, (refusal.offset or 0) - start)
             if index is None:
@@ -135,8 +137,9 @@ def _classes(schema: str) -> frozenset[str]:
     return frozenset(entity.name_uc() for entity in ifcopenshell.schema_by_name(schema).entities())
 
 
-def _read(text: bytes, start: int, end: int, path: Path | None) -> Parsed:
-    """Parse `text`, whose entities are `text[start:end]`, and tie each line of the log to its entity."""
+def _read(text: bytes, start: int, end: int, path: Path | None, count: int) -> Parsed:
+    """Parse `text`, whose `count` entities are `text[start:end]`, and tie each line of the log to its entity."""
+    require_room(len(text), count)
     with ThreadPoolExecutor(1) as beside:  # The parser leaves the interpreter free.
         outline = beside.submit(outline_of, text, start, end)
         file, messages = _run_parser(text, path)
@@ -155,7 +158,8 @@ def _read(text: bytes, start: int, end: int, path: Path | None) -> Parsed:
         else:
             found = number or entity
             complaints.append(Complaint(int(found[1]) if found else 0, message))
-    return Parsed(file, index_of(file, numbers, outline.result()), len(numbers), complaints, dropped)
+    index = index_of(file, numbers, outline.result(), (complaint.number for complaint in complaints))
+    return Parsed(file, index, len(numbers), complaints, dropped)
 
 
 def _run_parser(text: bytes, path: Path | None) -> tuple[ifcopenshell.file, list[str]]:

@@ -13,7 +13,8 @@ import numpy as np
 from findings import LimitError
 from ifc_adapter.intake.step import COMMENT, ENTITY_START
 
-Cause = Literal["unreadable", "unknown", "duplicate"]
+Cause = Literal["unreadable", "unknown", "foreign", "duplicate"]
+"""A "foreign" entity is sound STEP of a kind that IFC has no use for: a complex instance, or a user-defined one."""
 
 CHUNK_BYTES = 1 << 20
 SAFE_NESTING = 200
@@ -22,12 +23,13 @@ SIFTED_NESTING = 12
 """Three times what any IFC entity needs."""
 
 _QUOTE, _OPEN, _CLOSE, _NEWLINE = b"'()\n"
-_ALL_BUT_PUNCTUATION = bytes(set(range(256)) - set(b"'()=;\n/"))
+_ALL_BUT_PUNCTUATION = bytes(set(range(256)) - set(b"'()=;\r\n/"))
+_RETURN_AS_NEWLINE = bytes.maketrans(b"\r", b"\n")
 _SIMPLE_VALUE = (
     rb"#\d{1,9}+|[$*]|[-+]?+\d++(?:\.\d*+)?+(?:[Ee][-+]?+\d{1,3}+)?+"
     rb"|(?:'[^'\0]*+')++|\.\w++\.|\"[0-3][0-9A-F]*+\""
 )
-_HARMLESS = re.compile(rb"(?:[\s;\0\x1a]++|ENDSEC\s*;\s*DATA\s*(?:\([^;]*\))?;|" + COMMENT + rb")*+")
+_HARMLESS = re.compile(rb"(?:[\s;\0\x1a]++|ENDSEC\s*;\s*DATA\s*(?:\((?:[^;']|'[^']*+')*\)\s*)?;|" + COMMENT + rb")*+")
 _NUMBER_AND_CLASS = re.compile(rb"\s*(?:#(\d{1,9})(?!\d))?[\s=]*(\w*)")
 
 
@@ -48,7 +50,7 @@ def count_entities(text: bytes, start: int, end: int, max_nesting: int) -> int |
     is_quoted, depth, marks_within, outline = False, 0, 0, []
     for offset in range(start, end, CHUNK_BYTES):
         chunk = text[offset : min(offset + CHUNK_BYTES, end)]
-        marks = np.frombuffer(chunk.translate(None, _ALL_BUT_PUNCTUATION), np.uint8)
+        marks = np.frombuffer(chunk.translate(_RETURN_AS_NEWLINE, _ALL_BUT_PUNCTUATION), np.uint8)
         if not marks.size:
             continue
         is_quote, is_newline = marks == _QUOTE, marks == _NEWLINE
@@ -77,8 +79,10 @@ def sift(body: bytes, classes: Container[str], max_nesting: int, name: str) -> t
     position = 0
     while position < len(body):
         if found := entity.match(body, position):
-            number, ifc_class, position = int(found[2]), found[3].decode().upper(), found.end()
-            if ifc_class not in classes:
+            number, ifc_class, position = int(found[2]), (found[3] or b"").decode().upper(), found.end()
+            if not ifc_class[:1].isalpha():
+                dropped.append(Dropped("foreign", number, ifc_class, found[1]))
+            elif ifc_class not in classes:
                 dropped.append(Dropped("unknown", number, ifc_class, found[1]))
             elif kept.setdefault(number, text := found[1]) != text:
                 dropped.append(Dropped("duplicate", number, ifc_class, text))
@@ -127,5 +131,6 @@ def _entity_pattern(nesting: int) -> re.Pattern[bytes]:
     value, values = _SIMPLE_VALUE, rb"\(\)"
     for _ in range(nesting):
         values = rb"\(\s*+(?:(?:%b)\s*+(?:,\s*+(?!\))|(?=\))))*+\)" % value
-        value = rb"%b|(?:[A-Za-z]\w*+\s*+)?+%b" % (_SIMPLE_VALUE, values)
-    return re.compile(rb"\s*+(#(\d{1,9}+)\s*+=\s*+([A-Za-z]\w*+)\s*+%b\s*+;)\s*+" % values)
+        value = rb"%b|(?:!?[A-Za-z]\w*+\s*+)?+%b" % (_SIMPLE_VALUE, values)
+    simple, parts = rb"(!?[A-Za-z]\w*+)\s*+%b" % values, rb"\(\s*+(?:!?[A-Za-z]\w*+\s*+%b\s*+)++\)" % values
+    return re.compile(rb"\s*+(#(\d{1,9}+)\s*+=\s*+(?:%b|%b)\s*+;)\s*+" % (simple, parts))

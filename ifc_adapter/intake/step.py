@@ -1,9 +1,7 @@
-"""The text format of IFC (ISO 10303-21): its sections, its strings and its comments."""
+"""The text format of IFC (ISO 10303-21): its strings and its comments."""
 
 import re
-from typing import NamedTuple
 
-from findings import ModelError
 from ifc_adapter.text import decode_unmarked
 
 COMMENT = rb"/\*(?:[^*]++|\*(?!/))*+\*/"
@@ -12,14 +10,7 @@ STRING = rb"'(?:[^'\\]++|''|\\\\|\\S\\'|\\)*+'"
 ENTITY_START = re.compile(rb"#\d++\s*+=")
 FOOTER = b"ENDSEC;END-ISO-10303-21;\n"
 PIECE_BYTES = 2048
-EDGE_BYTES = 1 << 20
-"""How far from the start and the end of a file its data section is looked for."""
 
-# Writers that wrap their lines break keywords too.
-_ENDSEC, _DATA, _END = (r"\s*+".join(word).encode() for word in ("ENDSEC;", "DATA", "END-ISO-10303-21"))
-_DATA_START = re.compile(rb"%b%b%b\s*+(?:\([^;]{0,500}\)\s*+)?;" % (_ENDSEC, GAP, _DATA), re.IGNORECASE)
-_DATA_END = re.compile(rb"%b%b%b\s*+;?" % (_ENDSEC, GAP, _END), re.IGNORECASE)
-_SCHEMA = re.compile(rb"FILE_SCHEMA[\s(]*+'([^']*+)'[^;]*+;", re.IGNORECASE)
 _UP_TO_COMMENT = re.compile(rb"((?:[^'/]++|'[^']*+'|/(?!\*))*+)(?:" + COMMENT + rb"|(.*))", re.DOTALL)
 _ESCAPE = re.compile(
     rb"\\(?:\\|X\\[0-9A-F]{2}|X2\\(?:[0-9A-F]{4})++\\X0\\|X4\\(?:000[0-9A-F]{5})++\\X0\\|S\\[ -~]|P[A-I]\\)?",
@@ -31,48 +22,10 @@ _NOT_ASCII = re.compile(rb"[\x80-\xff]+")
 _NOT_PRINTABLE = re.compile(r"[^ -~]+")
 
 
-class Sections(NamedTuple):
-    """Where the entities stand in a file's text."""
-
-    start: int
-    end: int
-    schema: str
-    is_bare: bool
-    """Nothing stands before the first keyword or after the last."""
-
-
-def find_sections(text: bytes, name: str) -> Sections:
-    """Return the extent of the data section, or refuse a file that lacks a part of its frame."""
-    tails = (list(_DATA_END.finditer(text, max(0, len(text) - reach))) for reach in (1024, EDGE_BYTES))
-    ends = next(filter(None, tails), None)
-    if not ends:
-        raise ModelError(f'"{name}" is cut off, as its closing lines are missing: export or copy it again.')
-    end = ends[-1]
-    start = _DATA_START.search(text, 0, min(end.start(), EDGE_BYTES))
-    if not start:
-        raise ModelError(f'"{name}" is damaged, as no DATA section follows its header: export or copy it again.')
-    header, trailer = strip_comments(text[: start.start()]), strip_comments(text[end.end() :])
-    if ENTITY_START.search(re.sub(rb"'[^'\n]*'", b"", header) + trailer):
-        raise ModelError(f'"{name}" is damaged, as entities stand outside its DATA section: export or copy it again.')
-    schema = _SCHEMA.search(header.translate(None, b"\r\n"))
-    if not schema:
-        raise ModelError(f'"{name}" is damaged, as its header names no schema: export or copy it again.')
-    is_bare = text.startswith(b"ISO-10303-21;") and not text[end.end() :].strip()
-    return Sections(start.end(), end.start(), schema[1].decode("latin-1"), is_bare)
-
-
-def with_schema(header: bytes, schema: str) -> bytes:
-    """Return `header` from its first keyword on, with another schema's name."""
-    header = header[max(0, header.upper().find(b"ISO-10303-21")) :]
-    return _SCHEMA.sub(b"FILE_SCHEMA(('%b'));" % schema.encode(), header)
-
-
-def minimal_header(schema: str) -> bytes:
-    """Return a header that says nothing but the schema, up to and with the start of the data section."""
-    return (
-        b"ISO-10303-21;HEADER;FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');"
-        b"FILE_SCHEMA(('%b'));ENDSEC;DATA;" % schema.encode()
-    )
+def minimal_header(schema: str, about: bytes = b"") -> bytes:
+    """Return a header up to and with the start of the data section. `about` is its first two lines, if any."""
+    about = about or b"FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');"
+    return b"ISO-10303-21;HEADER;%bFILE_SCHEMA(('%b'));ENDSEC;DATA;" % (about, schema.encode())
 
 
 def has_plain_strings(text: bytes) -> bool:

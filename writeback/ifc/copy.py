@@ -9,7 +9,8 @@ from typing import IO
 from findings import OutputError
 from ifc_adapter.intake import Source
 from ifc_adapter.intake.container import ZIP_SUFFIXES, Original
-from ifc_adapter.intake.step import COMMENT, GAP, STRING, Sections, find_sections
+from ifc_adapter.intake.sections import Sections, find_sections
+from ifc_adapter.intake.step import COMMENT, GAP, STRING
 from writeback.ifc.earlier import Earlier, find_earlier
 from writeback.ifc.entities import Entities
 from writeback.ifc.values import ID_PREFIX, OUR_SETS
@@ -51,7 +52,9 @@ def _pieces(run: Run, source: Source, text: bytes, file_index: int) -> Iterator[
         position = end
     insertion, line_end = _insertion(text, sections)
     yield view[position:insertion]
-    entities = Entities(source.file, _highest_number(source, earlier) + 1, earlier.taken_ids)
+    entities = Entities(
+        source.file, max(_highest_number(source, earlier), sections.highest_external) + 1, earlier.taken_ids
+    )
     for lines in entities.blocks(run, file_index):
         yield line_end.join([*lines, ""]).encode("ascii")
     yield view[insertion:]

@@ -2,7 +2,6 @@
 
 import re
 
-import ifcopenshell
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,6 +9,7 @@ from hypothesis import strategies as st
 
 from fixtures_ifc import Manner, to_bytes
 from fixtures_ifc.trees import random_tree
+from fuzz.step_files import compare
 from ifc_adapter.bulk import Index, index_of, outline_of
 from ifc_adapter.bulk.table import NO_REFERENCE
 from ifc_adapter.intake import open_source, step
@@ -44,27 +44,6 @@ def opened(tmp_path, body):
     return open_source(path)
 
 
-def referred(value):
-    if isinstance(value, tuple):
-        return [number for member in value for number in referred(member)]
-    if isinstance(value, ifcopenshell.entity_instance):
-        return [value.id()] if value.id() else referred(value[0])
-    return []
-
-
-def check_against_ifcopenshell(index):
-    file = index.file
-    for name, numbers in index.by_class(file.entity_names()).items():
-        table, entities = index.table(numbers), [file.by_id(number) for number in numbers.tolist()]
-        assert {entity.is_a() for entity in entities} == {name}
-        assert index.numbers(name).tolist() == sorted(entity.id() for entity in file.by_type(name))
-        for at in range(len(entities[0])):
-            expected = [entity[at] for entity in entities]
-            assert table.values(at) == expected
-            pairs = [(row, number) for row, value in enumerate(expected) for number in referred(value)]
-            assert list(zip(*table.references(at), strict=True)) == pairs
-
-
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_every_spelling_gives_the_same_model(tmp_path, spelling):
     def elements(source):
@@ -73,15 +52,15 @@ def test_every_spelling_gives_the_same_model(tmp_path, spelling):
 
     source = opened(tmp_path, SPELLINGS[spelling])
     assert type(source.index) is not Index, "the text was given up"
-    check_against_ifcopenshell(source.index)
+    compare(source.index)
     assert elements(source) == elements(opened(tmp_path, BODY))
 
 
 @pytest.mark.parametrize("name", ["re1_plumbing", "bonsai_dhw", "hx_noconnection"])
 def test_public_exports_from_their_text_and_open(shared_model, name):
     source = open_source(shared_model(name))
-    check_against_ifcopenshell(source.index)
-    check_against_ifcopenshell(Index(source.file))
+    compare(source.index)
+    compare(Index(source.file))
 
 
 @given(st.lists(st.text("'\\#(),;=$* 12aü\n/", max_size=6), min_size=1, max_size=5))
@@ -102,10 +81,14 @@ def test_damaged_attributes(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("written", "read"), [(b"( )", ()), (b"(#1, #1)", (1, 1)), (b"(#1,7)", None), (b"('x')", None), (b"((#1))", None)]
+    ("written", "read"), [(b"( )", ()), (b"(#1, #1)", (1, 1)), (b"('x')", None), (b"((#1))", None)]
 )
 def test_a_list_holds_nothing_but_references(tmp_path, written, read):
     assert opened(tmp_path, b"#1=IFCPOLYLINE(%b);" % written).index.table([1]).lists(0) == [read]
+
+
+def test_a_reference_without_its_sign_is_an_error(tmp_path):
+    assert [found.severity for found in opened(tmp_path, b"#1=IFCPOLYLINE((#1,7));").findings] == ["error"]
 
 
 def test_an_entity_longer_than_a_chunk(tmp_path):

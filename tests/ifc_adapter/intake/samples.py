@@ -62,6 +62,21 @@ FORMS = {
     "windows path": CLEAN.replace("house.ifc", "C:\\Users\\Jörg\\house.ifc").encode("cp1252"),
     "apostrophe in header": CLEAN.replace("house.ifc", "O'Brien").encode(),
     "two data sections": CLEAN.replace("#20=", "ENDSEC;\nDATA;\n#20=").encode(),
+    "comments in keywords": CLEAN.replace("DATA;", "DATA /* x; */ ;")
+    .replace("ENDSEC;", "ENDSEC/* ' */;")
+    .replace("21;", "21 /**/ ;")
+    .replace("SCHEMA((", "SCHEMA/* ('IFC2X3') */((")
+    .encode(),
+    "named data sections": CLEAN.replace("DATA;", "DATA('a;b',('IFC4'));")
+    .replace("#20=", "ENDSEC;DATA('c;d',('IFC4')) ;#20=")
+    .encode(),
+    "anchors": CLEAN.replace("DATA;", "ANCHOR;\n<it's>=#10;\n<b>=#11{tag:'#1=x'};\nENDSEC;\nDATA;").encode(),
+    "references": CLEAN.replace("DATA;", "REFERENCE;\n#24=<other.ifc#wall>;\nENDSEC;\nDATA;").encode(),
+    "signature": (CLEAN + "SIGNATURE\nMIIGpgYJKoZIhvcNAQ==\nENDSEC;\n").encode(),
+    "keywords in header strings": CLEAN.replace("[X]", "ENDSEC;DATA;\n#1=X(); FILE_SCHEMA((''IFC2X3''));").encode(),
+    "keywords in raw header strings": RAW.replace("house.ifc", "ENDSEC; FILE_SCHEMA( x); /*").encode(),
+    "keywords in a comment": CLEAN.replace("HEADER;", "HEADER;/* FILE_SCHEMA(('X')); ENDSEC; DATA; */").encode(),
+    "more header entities": CLEAN.replace("ENDSEC;\nDATA", "SECTION_LANGUAGE($,'de');!ACME(1);ENDSEC;DATA").encode(),
     "repeated line": CLEAN.replace(UNITS, UNITS * 2).encode(),
     "zip": zipped({"textures/a.png": b"png", "Haus Süd.IFC": RAW.encode("utf-16"), "__MACOSX/._Haus.ifc": b"x"}),
     **{

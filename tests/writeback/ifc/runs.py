@@ -73,6 +73,6 @@ def schema_errors(file, rules=False):
 
 
 def is_one_insertion(before, after):
-    """Whether `after` is `before` with something put in ahead of its last ENDSEC."""
-    cut = before.rindex(b"ENDSEC")
+    """Whether `after` is `before` with something put in ahead of the ENDSEC of its data."""
+    cut = before.partition(b"SIGNATURE")[0].rindex(b"ENDSEC")
     return len(after) > len(before) and after.startswith(before[:cut]) and after.endswith(before[cut:])
