@@ -94,7 +94,7 @@ def size_table(model: Model, sections: Sections, catalogue: Catalogue, options: 
         bores.extend(size.bore if size else np.nan for size in sizes)
         builds.append((material, sizes[0] if keeps else None))
         if doubt:
-            remarks.add(doubt, own, material=material)
+            remarks.add(doubt, own, material=material, taken=material)
         if keeps and (sizes[0] is None or sizes[0].is_estimated):
             remarks.add("assumed-diameter" if sizes[0] else "assumed-diameter/missing", own)
     modelled_bore = np.full(len(is_pipe), np.nan)
