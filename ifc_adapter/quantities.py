@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 Dimension = Literal[
     "length", "pressure", "flow", "power", "temperature", "difference", "conductivity", "ratio",
-    "velocity", "gradient", "volume", "time", "storage",
+    "velocity", "gradient", "volume", "transmittance", "time", "storage",
 ]  # fmt: skip
 """A "difference" is one of temperatures, and a "gradient" one of pressure."""
 
@@ -47,6 +47,7 @@ UNITS: Mapping[Dimension, Mapping[str, Unit]] = {
     },
     "difference": _units({"k kelvin °k °c c degc": 1, "°f f degf": 5 / 9}),
     "conductivity": _units({"w/mk w/m/k": 1}),
+    "transmittance": _units({"w/m2k w/m2/k": 1}),
     "ratio": _units({"%": 0.01}),
     "velocity": _units({"m/s m/sec": 1, "cm/s": 0.01, "ft/s fps": FOOT, "ft/min fpm": FOOT / 60}),
     "gradient": _units({"pa/m": 1, "hpa/m mbar/m": 100, "kpa/m": 1e3, "mmws/m mmh2o/m mmca/m mmce/m": 9.81}),

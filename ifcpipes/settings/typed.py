@@ -28,6 +28,7 @@ FIELD_UNITS: Mapping[Dimension, Sequence[str]] = {
     "velocity": ("m/s",),
     "gradient": ("Pa/m", "hPa/m"),
     "conductivity": ("W/(m·K)",),
+    "transmittance": ("W/(m²·K)",),
     "volume": ("l",),
     "time": ("s", "min", "h"),
     "storage": ("MB",),
