@@ -103,6 +103,7 @@ _TABLE = (
     Property("RatedPressureLoss", "number", _APPARATUS, "pressure", "hPa", 0, 10_000),
     Property("RatedFlow", "number", _APPARATUS, "flow", "m³/h", 0.001, 2000),
     Property("FixedPressureLoss", "number", NO_ROLE, "pressure", "hPa", 0, 10_000),
+    Property("ColdPressureLoss", "number", NO_ROLE, "pressure", "hPa", 0, 10_000),
     Property("Kvs", "number", REGULATING, "flow", "m³/h", 0.001, 10_000),
     Property("Product", "text", REGULATING),
     Property("Preset", "text", REGULATING),

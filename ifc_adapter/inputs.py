@@ -32,6 +32,8 @@ class Inputs:
     rated_pressure_loss: float | None = None
     rated_flow: float | None = None
     fixed_pressure_loss: float | None = None
+    cold_pressure_loss: float | None = None
+    """Of the way by which cold water passes through a station unheated."""
     kvs: float | None = None
     """In m³/h, as every kv."""
     product: str | None = None

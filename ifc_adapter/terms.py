@@ -73,6 +73,12 @@ class Kind(StrEnum):
 
     FILTER = "filter"
     METER = "meter"
+    SOFTENER = "softener"
+    BACKFLOW_PREVENTER = "backflow_preventer"
+    """Of no stated type. The next three are the types of EN 1717."""
+    BACKFLOW_BA = "backflow_ba"
+    BACKFLOW_CA = "backflow_ca"
+    BACKFLOW_EA = "backflow_ea"
     HEAT_EXCHANGER = "heat_exchanger"
     LOW_LOSS_HEADER = "low_loss_header"
     BUFFER = "buffer"

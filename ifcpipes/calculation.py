@@ -13,6 +13,7 @@ from ifcpipes.settings.review import review_settings
 from ifcpipes.survey import Progress, Survey
 from ifcpipes.waivers import judge
 from sizing.circulation import CirculationDesign, size_circulation
+from sizing.cold_water.method import check_cold_water
 from sizing.heating import HeatingDesign, size_heating
 from sizing.potable.design import PotableDesign
 from sizing.potable.method import size_potable
@@ -34,6 +35,7 @@ class Designs(NamedTuple):
     outcomes: list[Outcome]
     circulations: list[tuple[PotableDesign, CirculationDesign]]
     heatings: list[HeatingDesign]
+    potables: list[PotableDesign]
 
 
 def calculate(survey: Survey, job: Job, progress: Progress) -> Run:
@@ -48,6 +50,11 @@ def calculate(survey: Survey, job: Job, progress: Progress) -> Run:
         for prop, value in ((Property.SERVICE, unsized.service), (Property.STATUS, Status.NOT_SIZED))
     ]
     columns += [column for outcome in designs.outcomes for column in outcome.columns]
+    systems = tuple(system for outcome in designs.outcomes for system in outcome.systems)
+    results = ElementTable.of(len(model.elements), columns)
+    cold_water = survey.settings.potable.cold_water_options(survey.settings.circulation.temperature)
+    cold = check_cold_water(model, designs.potables, systems, results, cold_water)
+    found += cold.findings
     run = Run(
         command=job.command,
         version=ifcpipes.__version__,
@@ -55,8 +62,8 @@ def calculate(survey: Survey, job: Job, progress: Progress) -> Run:
         settings=survey.settings.in_force(),
         catalogue=survey.catalogue,
         model=model,
-        systems=tuple(system for outcome in designs.outcomes for system in outcome.systems),
-        results=ElementTable.of(len(model.elements), columns),
+        systems=systems,
+        results=results.with_columns(cold.columns),
         findings=(),
     )
     if job.command == "simulate":
@@ -81,12 +88,15 @@ def _design(survey: Survey, job: Job) -> Designs:
     # The pressure of the mains is not that of a roof tank in the same model.
     has_mains = not all(model.elements[network.source].is_open_tank for network in networks)
     at_tanks = replace(potable, supply_pressure=None, mains_pressure=None) if has_mains else potable
-    designs = Designs([], [], [])
+    designs = Designs([], [], [], [])
     for network in networks:
         is_tank = model.elements[network.source].is_open_tank
         design = size_potable(model, network, catalogue, at_tanks if is_tank else potable)
         designs.outcomes.append(design if isinstance(design, Outcome) else design.outcome)
-        if isinstance(design, Outcome) or not network.loops:
+        if isinstance(design, Outcome):
+            continue
+        designs.potables.append(design)
+        if not network.loops:
             continue
         if potable.method == "en806-3" and settings.circulation.method == "din1988-300":
             designs.outcomes.append(_refused_circulation(model, design))
@@ -116,8 +126,7 @@ def _with_codes(model: Model, results: ElementTable, findings: Iterable[Finding]
     has_status = results.known(Property.STATUS).tolist()
     named = [index for index, element in enumerate(model.elements) if has_status[index] and element.global_id in codes]
     texts = [", ".join(codes[model.elements[index].global_id]) for index in named]
-    columns = {**results.columns, **ElementTable.of(results.size, [Column(Property.FINDINGS, named, texts)]).columns}
-    return ElementTable(results.size, {prop: columns[prop] for prop in Property if prop in columns})
+    return results.with_columns([Column(Property.FINDINGS, named, texts)])
 
 
 def _require_pipework(survey: Survey) -> None:

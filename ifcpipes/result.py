@@ -57,6 +57,11 @@ class ElementResult(TypedDict, total=False):
     MinFlowPressure: float
     UncirculatedVolume: float
     WaitTime: float
+    AirTemperature: float
+    TimeToWarm: float
+    ColdWaitTime: float
+    FlushVolume: float
+    FlushTime: float
     Kv: float
     Preset: float
     Product: str

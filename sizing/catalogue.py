@@ -55,6 +55,13 @@ class FixtureType(Entry):
     loading_units: PositiveInt | None = None
     continuous: bool = False
     is_tap: bool = False
+    load_case: Literal["fire", "flush"] | None = None
+    """It stays out of the sums, and a pipe carries the larger of this case and the peak."""
+    at_once: PositiveInt = 1
+    """How many run together in that case."""
+    min_dn: PositiveInt | None = None
+    is_assumed: bool = False
+    """Its figures have no source, so the user is asked for them."""
     yields_to: tuple[str, ...] = ()
     """In a usage unit, it does not count beside one of these."""
 

@@ -70,6 +70,11 @@ class Property(Enum):
     MIN_FLOW_PRESSURE = "MinFlowPressure", Measure.PRESSURE
     UNCIRCULATED_VOLUME = "UncirculatedVolume", Measure.VOLUME
     WAIT_TIME = "WaitTime", Measure.TIME
+    AIR_TEMPERATURE = "AirTemperature", Measure.TEMPERATURE
+    TIME_TO_WARM = "TimeToWarm", Measure.TIME
+    COLD_WAIT_TIME = "ColdWaitTime", Measure.TIME
+    FLUSH_VOLUME = "FlushVolume", Measure.VOLUME
+    FLUSH_TIME = "FlushTime", Measure.TIME
     KV = "Kv", Measure.NUMBER
     PRESET = "Preset", Measure.NUMBER
     PRODUCT = "Product", Measure.TEXT
@@ -120,6 +125,11 @@ class ElementTable:
             known = _is_known(given)
             merged[prop][np.asarray(elements)[known]] = given[known]
         return cls(size, {prop: merged[prop] for prop in Property if prop in merged})
+
+    def with_columns(self, columns: Iterable[Column]) -> "ElementTable":
+        """Return the table with further properties."""
+        merged = {**self.columns, **ElementTable.of(self.size, columns).columns}
+        return ElementTable(self.size, {prop: merged[prop] for prop in Property if prop in merged})
 
     def known(self, prop: Property) -> NDArray[np.bool_]:
         """Return which elements have `prop`."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from findings import Language, Question, Severity, Verdict
 from findings.question import is_open
+from ifc_adapter.terms import Role
 from ifcpipes.cli.terminal import print_findings, say, say_wrapped
 from sizing.properties import Property, Status
 from sizing.results import SimulatedSystem, SystemResult
@@ -81,7 +82,7 @@ def _counted(count: int, noun: str) -> str:
 
 def _potable(run: Run, system: SystemResult) -> Iterator[tuple[str, str]]:
     worst = system.paths[system.worst]
-    fixtures = len({path.fixture for path in system.paths})
+    fixtures = len({path.fixture for path in system.paths if run.model.elements[path.fixture].role is Role.FIXTURE})
     total = (system.sum_flow or 0.0) / LITRE_PER_SECOND
     yield (
         "Peak flow",

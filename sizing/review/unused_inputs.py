@@ -49,8 +49,9 @@ USES: Mapping[str, Use | None] = {
     "inliner": _pipes(Service.HOT, Service.CIRCULATION),
     **dict.fromkeys(("zeta", "rated_pressure_loss", "rated_flow", "fixed_pressure_loss", "kvs"), _has_a_loss),
     "product": lambda element, service: element.role in (*HEATERS, Role.PUMP) or _SETTABLE(element, service),
+    "cold_pressure_loss": _roles(*HEATERS, Role.APPARATUS),
     "preset": _SETTABLE,
-    "set_temperature": _roles(Role.THERMOSTATIC_VALVE, Role.MIXER),
+    "set_temperature": _roles(*REGULATING, Role.MIXER, *HEATERS, Role.APPARATUS),
     "heat_load": _takes_or_gives_heat,
 }
 GIVES_WAY_TO = {
