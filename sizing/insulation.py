@@ -1,6 +1,8 @@
 """Each part's insulation and the air around it, and from them its U."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,6 +48,30 @@ class Insulation:
         thickness = np.nan_to_num(self.thickness(sizes))
         transfer = heat.heat_transfer(sizes.outer[self.section], thickness, self.conductivity)
         return transfer * (1 - np.nan_to_num(self.efficiency))
+
+
+class Surroundings(NamedTuple):
+    """What is stated of some pipes' insulation and air, by pipe. NaN is not stated."""
+
+    thickness: FloatArray
+    conductivity: FloatArray
+    efficiency: FloatArray
+    ambient: FloatArray
+    has_location: BoolArray
+    in_basement: BoolArray
+
+    @classmethod
+    def of(cls, model: Model, pipes: Iterable[int]) -> "Surroundings":
+        rows = np.array([_stated(model, model.elements[index]) for index in pipes], dtype=float).reshape(-1, 6)
+        thickness, conductivity, efficiency, ambient, location, storey = rows.T
+        in_basement = np.where(np.isfinite(location), location, storey) == 1
+        return cls(thickness, conductivity, efficiency, ambient, np.isfinite(location), in_basement)
+
+    def heat_transfer(self, outer: FloatArray, default_thickness: FloatArray) -> FloatArray:
+        """Return U in W/(m·K)."""
+        thickness = np.where(np.isnan(self.thickness), default_thickness * np.isnan(self.efficiency), self.thickness)
+        conductivity = np.nan_to_num(self.conductivity, nan=heat.INSULATION_CONDUCTIVITY)
+        return heat.heat_transfer(outer, thickness, conductivity) * (1 - np.nan_to_num(self.efficiency))
 
 
 def part_insulation(

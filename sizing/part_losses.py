@@ -21,7 +21,15 @@ VALVES = frozenset(
     {Role.SHUTOFF_VALVE, Role.BALANCING_VALVE, Role.THERMOSTATIC_VALVE, Role.PRESSURE_REDUCER, Role.MIXER, Role.UNKNOWN}
 )
 LOSSLESS = frozenset({Role.PIPE, Role.SOURCE, Role.PUMP, Role.BOOSTER})
+WITH_OTHER_WAYS = frozenset({Role.FIXTURE, Role.HEATER, Role.HEAT_GENERATOR, Role.APPARATUS})
 TEE_WAYS = {way.value: way.name.lower() for way in Way if way > Way.STEM}
+USUAL_LOSSES_HPA = {
+    "backflow_ba": (1000, 700),
+    "backflow_ca": (1030, 550),
+    "backflow_ea": (150, 50),
+    "softener": (1000, 800),
+}
+"""The ends of the range from which a default is taken."""
 
 
 class Loss(NamedTuple):
@@ -32,6 +40,9 @@ class Loss(NamedTuple):
     fixed: float = 0.0
     assumption: str | None = None
     """The finding that says that this is a default. It is given `{names}`, `{count}` and `{loss}` in hPa."""
+    taken: float | str | None = None
+    """The value of the input that the finding asks for, where that is not the flat loss."""
+    others: tuple[float | str, ...] | None = None
 
 
 OwnDefault = Callable[[int, Element], Loss | None]
@@ -55,37 +66,46 @@ def part_losses(
     catalogue: Catalogue,
     materials: Sequence[str],
     own_default: OwnDefault | None = None,
+    other_way: OwnDefault | None = None,
 ) -> PartLosses:
-    """Return the losses of all parts, with valves fully open."""
+    """Return the losses of all parts, with valves fully open.
+
+    `other_way` gives the loss of a way through an element that is not the one which the element's inputs speak of.
+    """
     parts, remarks = sections.parts, Remarks(model)
     zetas = {material: {**catalogue.zeta, **catalogue.pipes[material].zeta} for material in set(materials)}
     narrow = {name for name in zetas if catalogue.pipes[name].narrow_fittings and not catalogue.pipes[name].zeta}
     terms = np.zeros((3, len(parts.element)))
     friction_length = parts.length.copy()
-    assumed: dict[tuple[str, float], list[int]] = {}
+    assumed: dict[tuple[str, float, object, object], list[int]] = {}
+    share = parts.share.copy()
     columns = (parts.element.tolist(), parts.way.tolist(), parts.section.tolist(), parts.angle.tolist())
     for part, (index, way, section, angle) in enumerate(zip(*columns, strict=True)):
         element = model.elements[index]
         if element.role is Role.PIPE and element.inputs is NO_INPUTS:
             continue
-        whole = _whole_loss(element, index, catalogue, remarks) if element.inputs is not NO_INPUTS else None
+        own_way = other_way(part, element) if other_way and element.role in WITH_OTHER_WAYS else None
+        if own_way:
+            share[part] = 1.0
+        is_stated = element.inputs is not NO_INPUTS and not own_way
+        whole = _whole_loss(element, index, catalogue, remarks) if is_stated else None
         if whole:
             friction_length[part] = 0.0
         if way == Way.STEM:
             continue
-        loss = whole or _stated_loss(element, index, remarks) or (own_default and own_default(part, element))
+        loss = own_way or whole or _stated_loss(element, index, remarks) or (own_default and own_default(part, element))
         if not loss:
             loss = _default_loss(element, way, angle, zetas[materials[section]], catalogue)
             if loss.zeta and element.role is Role.FITTING and materials[section] in narrow:
                 loss = loss._replace(assumption="assumed-zeta/narrow")
-        if (loss.resistance or loss.fixed) and not loss.zeta and not element.is_pipe:
+        if (loss.resistance or loss.fixed or loss.taken == 0) and not loss.zeta and not element.is_pipe:
             friction_length[part] = 0.0
         if loss.assumption:
-            assumed.setdefault((loss.assumption, loss.fixed / HPA), []).append(index)
+            assumed.setdefault((loss.assumption, loss.fixed / HPA, loss.taken, loss.others), []).append(index)
         terms[0, part], terms[1, part], terms[2, part] = loss[:3]
-    for (key, fixed_hpa), elements in assumed.items():
-        remarks.add(key, elements, loss=fixed_hpa)
-    zeta, resistance, fixed = terms * parts.share
+    for (key, fixed_hpa, taken, others), elements in assumed.items():
+        remarks.add(key, elements, loss=fixed_hpa, taken=(fixed_hpa or None) if taken is None else taken, others=others)
+    zeta, resistance, fixed = terms * share
     return PartLosses(zeta, resistance, fixed, friction_length, remarks.findings())
 
 
@@ -111,7 +131,7 @@ def _stated_loss(element: Element, index: int, remarks: Remarks) -> Loss | None:
     if given.rated_pressure_loss is not None and given.rated_flow:
         return Loss(zeta, kv.rated_resistance(given.rated_flow, given.rated_pressure_loss))
     if given.rated_pressure_loss is not None:
-        remarks.add("assumed-loss/no_rated_flow", [index])
+        remarks.add("assumed-loss/no_rated_flow", [index], taken=given.rated_pressure_loss / HPA)
         return Loss(zeta, fixed=given.rated_pressure_loss)
     return None if given.zeta is None else Loss(zeta)
 
@@ -130,10 +150,12 @@ def _default_loss(element: Element, way: int, angle: float, zeta: Mapping[str, f
         fixed = catalogue.flat_loss_hpa[flat] * HPA
         if role is Role.APPARATUS and element.inputs.rated_flow:
             return Loss(resistance=kv.rated_resistance(element.inputs.rated_flow, fixed))
-        return Loss(fixed=fixed, assumption="assumed-loss")
+        return Loss(fixed=fixed, assumption="assumed-loss", others=USUAL_LOSSES_HPA.get(flat))
+    elif role is Role.HEATER and kind is None:
+        others = (Kind.INSTANTANEOUS_ELECTRONIC.value, Kind.INSTANTANEOUS_HYDRAULIC.value)
+        return Loss(zeta["storage"], assumption="assumed-loss/heater", taken=Kind.STORAGE.value, others=others)
     else:
-        is_guess = role is Role.HEATER and kind is None
-        return Loss(zeta["storage"], assumption="assumed-loss/heater" if is_guess else "assumed-zeta")
+        value = zeta["storage"]
     return Loss(value, assumption="assumed-zeta" if value else None)
 
 
@@ -144,10 +166,10 @@ def _inline_zeta(kind: Kind | None, angle: float, zeta: Mapping[str, float]) -> 
 
 
 def _flat_key(element: Element, catalogue: Catalogue) -> str | None:
-    if element.role is Role.CHECK_VALVE:
-        return "check_valve"
     if element.kind and element.kind.value in catalogue.flat_loss_hpa:
         return element.kind.value
+    if element.role is Role.CHECK_VALVE:
+        return "check_valve"
     if element.role is Role.HEAT_GENERATOR and element.kind not in (Kind.STORAGE, Kind.HEAT_PUMP):
         return Kind.INSTANTANEOUS_GAS.value
     return "apparatus" if element.role is Role.APPARATUS else None

@@ -73,7 +73,7 @@ def set_valve(
             remarks.add(cause, [element], product=product, other=other or "")
         elif other and not named:
             product = other
-            remarks.add("assumed-product", [element], product=other)
+            remarks.add("assumed-product", [element], product=other, taken=other)
         elif not named:
             remarks.add("assumed-product/none_fits", [element])
     if product is None:

@@ -110,6 +110,23 @@ class Mixer(NamedTuple):
     cold_section: int
 
 
+class Twin(NamedTuple):
+    """A further heater in parallel. In the tree its way is a branch that ends with `last`."""
+
+    heater: int
+    heater_section: int
+    last: int
+    joins: int
+    """The section at whose end its water arrives: on the first heater's way, or on an earlier twin's."""
+
+
+class Bank(NamedTuple):
+    """Heaters in parallel. The taps hang on the one at the end of the section `first`."""
+
+    first: int
+    twins: tuple[Twin, ...]
+
+
 class Loop(NamedTuple):
     """The circulation of one heater."""
 
@@ -141,6 +158,9 @@ class PotableNetwork:
     rings: tuple[Ring, ...] = ()
     mixers: tuple[Mixer, ...] = ()
     loops: tuple[Loop, ...] = ()
+    banks: tuple[Bank, ...] = ()
+    cold_ways: frozenset[int] = frozenset()
+    """The parts by which cold water passes a heater unheated."""
 
 
 class Unsized(NamedTuple):

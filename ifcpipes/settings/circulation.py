@@ -1,5 +1,6 @@
 """The table `[circulation]` of the settings."""
 
+from collections.abc import Mapping
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -24,10 +25,19 @@ class CirculationSettings(Table):
     )
     fittings_percent: float = Field(30.0, ge=20, le=40, description="% that w553-simplified adds to l·R for fittings.")
     design_velocity: float = Field(0.5, ge=0.1, le=2, description="m/s up to which a return pipe's size is chosen.")
+    near_velocity: float = Field(0.9, ge=0.1, le=2, description="m/s in place of design_velocity at the pump.")
+    far_velocity: float = Field(0.3, ge=0.1, le=2, description="m/s in place of design_velocity far from the pump.")
     max_velocity: float = Field(1.0, ge=0.1, le=2, description="m/s that the circulation must never exceed.")
     min_dn: int = Field(10, ge=10, le=100, description="The smallest DN of a return. Default: that of [potable].")
     valve: str | None = Field(None, description="The catalogue key of all static valves that have no Product.")
     pump: str | None = Field(None, description="The catalogue key of a pump that has no Product.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_velocity_holds_everywhere(cls, given: object) -> object:
+        if isinstance(given, Mapping) and "design_velocity" in given:
+            return dict.fromkeys(("near_velocity", "far_velocity"), given["design_velocity"]) | dict(given)
+        return given
 
     @model_validator(mode="after")
     def _mixing_has_its_method(self) -> Self:

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from sizing.cold_water.options import ColdWaterOptions
 from sizing.pipe_sizes import PipeOptions
 from sizing.potable.design import PotableOptions
 from sizing.units import HPA, LITRE
@@ -30,7 +31,18 @@ class PotableSettings(Table):
         None, ge=1000, le=25000, description="hPa in the street, where the pressure behind the meter is not known."
     )
     material: str = Field("auto", description="A key of the pipe catalogue. auto: the model's, else stainless.")
-    max_velocity: float = Field(2.0, ge=0.1, le=5, description="m/s. The method's own limits hold as well.")
+    max_velocity: float = Field(
+        2.0, ge=0.1, le=5, description="m/s up to which sizes are chosen. If set, a limit for kept sizes too."
+    )
+    max_static_pressure: float = Field(
+        5000, ge=1000, le=25000, description="hPa that may stand at a tap while no water runs."
+    )
+    cold_temperature: float = Field(10, ge=1, le=30, description="°C at which water enters, for its time to warm.")
+    max_cold_temperature: float = Field(
+        25, ge=10, le=40, description="°C that cold water may have 30 s after a tap is opened."
+    )
+    room_temperature: float = Field(20, ge=0, le=45, description="°C of the rooms round shafts and ceilings.")
+    shaft_transfer: float = Field(2, ge=0.05, le=30, description="W/(m²·K) through the walls of a shaft.")
     min_dn: int = Field(10, ge=6, le=250, description="The smallest size that is chosen.")
     fittings_percent: float = Field(
         50, ge=40, le=60, description="% of the pressure to spend that is kept for fittings."
@@ -50,7 +62,15 @@ class PotableSettings(Table):
             raise ValueError('give "supply_pressure" or "mains_pressure", not both')
         if self.method == "en806-3" and self.strategy != "standard":
             raise ValueError('the strategy "least_volume" belongs to the method din1988-300')
+        if self.cold_temperature >= self.max_cold_temperature:
+            raise ValueError('"cold_temperature" must be below "max_cold_temperature"')
         return self
+
+    def cold_water_options(self, hot_temperature: float) -> ColdWaterOptions:
+        own = self.model_dump(
+            include={"cold_temperature", "max_cold_temperature", "room_temperature", "shaft_transfer"}
+        )
+        return ColdWaterOptions(**own, hot_temperature=hot_temperature, given=frozenset(self.model_fields_set))
 
     def options(
         self, building: BuildingSettings, hot_temperature: float, *, keep_diameters: bool, as_modelled: bool
@@ -64,6 +84,8 @@ class PotableSettings(Table):
             mains_pressure=self.mains_pressure and self.mains_pressure * HPA,
             pipes=PipeOptions(None if self.material == "auto" else self.material, keep_diameters=keep_diameters),
             max_velocity=self.max_velocity,
+            velocity_is_given="max_velocity" in self.model_fields_set,
+            max_static_pressure=self.max_static_pressure * HPA,
             min_dn=self.min_dn,
             fittings_share=self.fittings_percent / 100,
             strategy=self.strategy,

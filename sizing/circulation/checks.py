@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from ifc_adapter.terms import Role
+from ifc_adapter.terms import Kind, Role
 from sizing.circulation.hot_drop import SLACK, allowed_drop
 from sizing.circulation.inliners import flagged_pipes
 from sizing.circulation.returns import LEAST_BORE
 from sizing.circulation.state import State
 from sizing.circulation.system import System
-from sizing.insulation import BASEMENT_AIR, SHAFT_AIR
+from sizing.insulation import BASEMENT_AIR, SHAFT_AIR, Surroundings
 from sizing.pipe_sizes import Sizes
+from sizing.thin_insulation import remark_on_thin_insulation
+from sizing.units import BoolArray, IntArray
 from topology.networks import NONE
 from topology.remarks import Remarks
 
@@ -44,6 +46,14 @@ def check_plant(system: System, sizes: Sizes, remarks: Remarks) -> None:
         key = "low-heater-temperature" + ("/too_low" if temperature < SMALL_HOUSE_TEMPERATURE else "")
         remarks.add(key, [layout.heater], temperature=temperature)
     remarks.add("radiator-in-circulation", layout.elements(layout.has_role(Role.RADIATOR)))
+    elements, parts = system.model.elements, layout.sections.parts
+    passed = layout.elements(layout.has_role(Role.APPARATUS) & ~layout.is_return[parts.section])
+    remarks.add("meter-in-circulation", (index for index in passed if elements[index].kind is Kind.METER))
+
+    def is_exempt(pipes: IntArray, _: Surroundings) -> BoolArray:
+        return np.asarray(~layout.is_return[parts.section[pipes]] | (system.inner_length[pipes] > 0))
+
+    remark_on_thin_insulation(system.model, layout.sections, sizes, remarks, exempt=is_exempt)
     is_narrow = layout.is_return & (sizes.bore.round(6) < LEAST_BORE)
     remarks.add("narrow-return", layout.elements(is_narrow[layout.sections.parts.section] & layout.is_pipe))
 
@@ -67,16 +77,29 @@ def check_state(system: System, state: State, remarks: Remarks) -> None:
         remarks.add("high-velocity/circulation", layout.pipes_of(is_fast), **values)
 
 
+def note_surroundings(system: System, loses: BoolArray, remarks: Remarks) -> None:
+    """Say which of the pipes that lose heat do so through an assumed insulation, or into assumed air."""
+    layout, insulation = system.layout, system.insulation
+    for air, others in ((BASEMENT_AIR, (5.0, 20.0)), (SHAFT_AIR, (15.0, 20.0))):
+        assumed = layout.elements(loses & insulation.ambient_is_assumed & (insulation.ambient == air))
+        remarks.add("assumed-ambient/circulation", assumed, taken=air, others=others)
+    if system.options.heat_transfer is None:
+        assumed = layout.elements(loses & insulation.thickness_is_assumed)
+        remarks.add("assumed-insulation/circulation", assumed, others=(10, 0))
+
+
 def note_assumptions(system: System, state: State, remarks: Remarks) -> None:
     layout, options, insulation = system.layout, system.options, system.insulation
     loses = layout.is_pipe & (state.heat_loss > 0)
     if options.method == "w553-simplified":
-        remarks.add("assumed-ambient/location", layout.elements(loses & insulation.location_is_assumed))
+        for taken, other, lies_there in (
+            ("basement", "shaft", insulation.in_basement),
+            ("shaft", "basement", ~insulation.in_basement),
+        ):
+            assumed = layout.elements(loses & insulation.location_is_assumed & lies_there)
+            remarks.add("assumed-ambient/location", assumed, taken=taken, others=(other,))
     else:
-        assumed = layout.elements(loses & insulation.ambient_is_assumed)
-        remarks.add("assumed-ambient/circulation", assumed, basement=BASEMENT_AIR, shaft=SHAFT_AIR)
-        if options.heat_transfer is None:
-            remarks.add("assumed-insulation/circulation", layout.elements(loses & insulation.thickness_is_assumed))
+        note_surroundings(system, loses, remarks)
     is_fed = layout.is_return & np.append(state.split.fed_for_return, False)[layout.owner]
     remarks.add("flow-for-return", layout.pipes_of(is_fed))
     remarks.add("mixing-not-applied", layout.pipes_of(state.split.unmixed))

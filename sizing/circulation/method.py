@@ -33,7 +33,7 @@ def size_circulation(
     network = design.network
     rings = {ring.section: ring for ring in network.rings}
     layouts = [lay_out(model, network, loop, rings) for loop in network.loops]
-    model = with_default_valve(model, [layout for layout in layouts if layout], options.valve)
+    model = with_default_valve(model, [layout for layout in layouts if layout], catalogue, options.valve)
     designs = []
     for number, (loop, layout) in enumerate(zip(network.loops, layouts, strict=True), 1):
         remarks = Remarks(model)

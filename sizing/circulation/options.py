@@ -20,6 +20,8 @@ class CirculationOptions:
     heat_transfer: float | None = None
     fittings_share: float = 0.3
     design_velocity: float = 0.5
+    near_velocity: float = 0.9
+    far_velocity: float = 0.3
     max_velocity: float = 1.0
     min_dn: int = 10
     valve: str | None = None

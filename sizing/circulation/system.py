@@ -7,7 +7,7 @@ import numpy as np
 from ifc_adapter.inputs import Inputs
 from ifc_adapter.records import Model
 from ifc_adapter.terms import REGULATING, Role
-from sizing.catalogue import Catalogue
+from sizing.catalogue import Catalogue, Valve
 from sizing.circulation.flows import Ways, find_ways
 from sizing.circulation.inliners import inner_lengths
 from sizing.circulation.layout import Layout
@@ -18,6 +18,7 @@ from sizing.physics import kv
 from sizing.pipe_sizes import Sizes, SizeTable, tapped_groups
 from sizing.potable.design import PotableDesign
 from sizing.units import BoolArray, FloatArray
+from sizing.valve_names import stated_product
 from topology.networks import Way
 
 COVERED_BY_SHARE = (Role.PIPE, Role.FITTING, Role.SHUTOFF_VALVE)
@@ -47,15 +48,15 @@ class System:
     """The heater has a loss worth naming, which lies outside the circuits."""
 
 
-def with_default_valve(model: Model, layouts: list[Layout], product: str | None) -> Model:
-    """Return `model` with `product` on each of the circulations' static valves that has none."""
+def with_default_valve(model: Model, layouts: list[Layout], catalogue: Catalogue, product: str | None) -> Model:
+    """Return `model` with `product` on each static valve that has none, and whose name states none."""
     if product is None:
         return model
     elements = list(model.elements)
     for layout in layouts:
         for index in layout.elements(layout.has_role(Role.BALANCING_VALVE)):
             valve = elements[index]
-            if not valve.inputs.product:
+            if not valve.inputs.product and not stated_product(valve, catalogue, 0):
                 elements[index] = valve._replace(inputs=replace(valve.inputs, product=product))
     return replace(model, elements=tuple(elements))
 
@@ -97,6 +98,13 @@ def states_loss(given: Inputs) -> bool:
     return any(v is not None for v in (given.fixed_pressure_loss, given.rated_pressure_loss, given.kvs, given.zeta))
 
 
+def named_valve(system: System, part: int, dn: int) -> Valve | None:
+    """Return the static valve that a part's Product, or else its name, says that it is."""
+    element, valves = system.model.elements[system.layout.sections.parts.element[part]], system.catalogue.valves
+    stated = None if element.inputs.product else stated_product(element, system.catalogue, dn)
+    return valves.get(element.inputs.product or (stated and stated.key) or "")
+
+
 def open_losses(system: System, sizes: Sizes) -> PartLosses:
     """Return the losses with each unspecified valve as the catalogue's valve of its pipe's size, fully open."""
     losses = system.losses
@@ -107,6 +115,9 @@ def open_losses(system: System, sizes: Sizes) -> PartLosses:
     for size in np.unique(dn[is_assumed]).tolist():
         _, kvs = min((abs(valve.dn - size), valve.kv_m3_h[-1]) for valve in valves)
         resistance[is_assumed & (dn == size)] = kv.resistance(kvs)
+    for part in np.flatnonzero(system.is_unspecified).tolist():
+        if named := named_valve(system, part, int(dn[part])):
+            resistance[part], is_assumed[part] = kv.resistance(named.kv_m3_h[-1]), True
     return PartLosses(losses.zeta * ~is_assumed, resistance, losses.fixed, losses.friction_length * ~is_assumed, ())
 
 

@@ -66,9 +66,18 @@ def section_lengths(setup: Setup) -> FloatArray:
     return lengths
 
 
+def least_dns(setup: Setup) -> FloatArray:
+    """Return the smallest DN that each section may have, by the settings and by the fixtures that it feeds."""
+    least, count = np.full(len(setup.network.sections), float(setup.options.min_dn)), setup.network.supply_count
+    if asking := [demand for demand in setup.demands if demand.min_dn]:
+        np.maximum.at(least, [demand.section for demand in asking], [demand.min_dn for demand in asking])
+        least[:count] = subtree_max(setup.network.sections.upstream[:count], least[:count])
+    return least
+
+
 def _problem(setup: Setup) -> Problem:
     table, state, pressures, count = setup.table, setup.state, setup.pressures, setup.network.supply_count
-    fits = (state.velocity <= setup.velocity_limit[:, np.newaxis]) & (table.dn >= setup.options.min_dn)
+    fits = (state.velocity <= setup.velocity_aim[:, np.newaxis]) & (table.dn >= least_dns(setup)[:, np.newaxis])
     low, high = table.smallest(fits)[:count], table.count[:count] - 1
     bore, loss = table.bore[:count].copy(), state.loss[:count]
     members = member_indices(setup.rings)

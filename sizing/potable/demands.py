@@ -13,6 +13,7 @@ from topology.networks import NONE, Draw, PotableNetwork
 from topology.remarks import Remarks
 
 DEFAULT_BUILDING = "residential"
+OTHER_USES = ("office", "hotel", "hospital_ward")
 UNKNOWN_FIXTURE = "unknown"
 ONE_A_ROOM = frozenset({"wc_cistern", "wc_flush_valve", "shower", "bath", "kitchen_sink"})
 """Three of one of these, or two each of two, are more than one room of a dwelling."""
@@ -29,6 +30,12 @@ class Demand(NamedTuple):
     simultaneity: float | None
     unit: Hashable | None
     is_in_lobby: bool
+    load_case: str | None = None
+    min_dn: int = 0
+    echo_of: int | None = None
+    """Where this stands for a draw that also arrives by a second way: that draw's section."""
+    until: int = NONE
+    """For such an echo, the section from which on upstream the draw is counted already."""
 
 
 def demands_of(
@@ -51,11 +58,17 @@ def _demand(
     flow = given.design_flow_cold if draw.service is Service.COLD else given.design_flow_hot
     if key == UNKNOWN_FIXTURE and flow is None:
         remarks.add("assumed-fixture", [draw.fixture], flow=listed.flow_l_s, pressure=listed.min_pressure_hpa)
-    elif key == UNKNOWN_FIXTURE and given.min_flow_pressure is None:
-        remarks.add("assumed-fixture/pressure", [draw.fixture], pressure=listed.min_pressure_hpa)
+    elif listed.is_assumed and flow is None:
+        side = "cold" if draw.service is Service.COLD else "hot"
+        remarks.add(f"assumed-fixture/{side}_flow", [draw.fixture], taken=listed.flow_l_s)
+    is_guess = listed.is_assumed or (key == UNKNOWN_FIXTURE and flow is not None)
+    if is_guess and given.min_flow_pressure is None:
+        remarks.add("assumed-fixture/pressure", [draw.fixture], taken=listed.min_pressure_hpa)
     building = given.building_type or of_pipes or options.building_type
     if building is None:
-        remarks.add("assumed-building-type", [draw.fixture], type=DEFAULT_BUILDING)
+        remarks.add(
+            "assumed-building-type", [draw.fixture], type=DEFAULT_BUILDING, taken=DEFAULT_BUILDING, others=OTHER_USES
+        )
     building = building or DEFAULT_BUILDING
     unit = _usage_unit(fixture, options)
     if unit is not None and not catalogue.buildings[building].has_usage_units:
@@ -74,6 +87,8 @@ def _demand(
         simultaneity=options.simultaneity if given.simultaneity is None else given.simultaneity,
         unit=unit,
         is_in_lobby=fixture.space is not None and model.spaces[fixture.space].is_lobby,
+        load_case=listed.load_case,
+        min_dn=listed.min_dn or 0,
     )
 
 

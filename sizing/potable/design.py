@@ -21,6 +21,9 @@ class PotableOptions:
     mains_pressure: float | None = None
     pipes: PipeOptions = field(default_factory=PipeOptions)
     max_velocity: float = 2.0
+    velocity_is_given: bool = False
+    """The user set `max_velocity`, which makes it a limit for kept sizes too."""
+    max_static_pressure: float = 5e5
     min_dn: int = 10
     fittings_share: float = 0.5
     strategy: Literal["standard", "least_volume"] = "standard"

@@ -8,12 +8,15 @@ import numpy as np
 from findings import Finding, listed, report
 from ifc_adapter.terms import HEATERS, Service
 from sizing.catalogue import Catalogue
+from sizing.hydraulics import water_volume
+from sizing.insulation import Surroundings
 from sizing.physics import friction
 from sizing.pipe_sizes import Sizes
 from sizing.potable.setup import Setup
+from sizing.thin_insulation import in_heated_rooms, remark_on_thin_insulation
 from sizing.trees import path_sum
-from sizing.units import LITRE
-from topology.networks import Way
+from sizing.units import LITRE, BoolArray, FloatArray, IntArray
+from topology.networks import PotableNetwork, Way
 from topology.remarks import Remarks
 
 SHOWER_COMFORT = {1: (26.0, 7 * LITRE / 60), 2: (10.0, 9 * LITRE / 60), 3: (7.0, 9 * LITRE / 60)}
@@ -27,6 +30,31 @@ class Standing(NamedTuple):
     key: str
     volume: float
     wait: float
+
+
+def held_water(network: PotableNetwork, bore: FloatArray) -> FloatArray:
+    """Return the water in each supply section. A ring's own section holds that of all its members."""
+    volume = water_volume(network.sections, bore[network.sections.parts.section])[: network.supply_count]
+    for ring in network.rings:
+        volume[ring.section] = volume[list(ring.members)].sum()
+    return volume
+
+
+def remark_on_hot_insulation(setup: Setup, sizes: Sizes, remarks: Remarks) -> None:
+    """The act exempts hot branches in heated rooms that neither circulate nor are traced. Returns are judged later."""
+    network, parts = setup.network, setup.network.sections.parts
+    is_hot = np.array([service is Service.HOT for service in network.sections.services])
+    circulates = np.zeros(len(is_hot), dtype=bool)
+    circulates[[section for loop in network.loops for section in loop.supply]] = True
+    for ring in network.rings:
+        circulates[list(ring.members)] = circulates[ring.section]
+
+    def exempt(pipes: IntArray, around: Surroundings) -> BoolArray:
+        is_traced = np.array([bool(setup.model.elements[e].inputs.heat_tracing) for e in parts.element[pipes].tolist()])
+        is_branch = ~circulates[parts.section[pipes]] & ~is_traced
+        return np.asarray(~is_hot[parts.section[pipes]] | (is_branch & in_heated_rooms(pipes, around)))
+
+    remark_on_thin_insulation(setup.model, network.sections, sizes, remarks, exempt)
 
 
 def standing_water(setup: Setup, sizes: Sizes) -> list[Standing]:

@@ -9,11 +9,12 @@ from findings import Finding, listed, report
 from sizing.catalogue import Catalogue
 from sizing.hydraulics import Hydraulics
 from sizing.pipe_sizes import Sizes
-from sizing.potable.choice import choose_sizes
+from sizing.potable.choice import choose_sizes, least_dns
 from sizing.potable.paths import ROUNDING, Balance
 from sizing.potable.peak_flow import CURVE_TO
 from sizing.potable.setup import Setup, set_up
 from sizing.trees import subtree_max
+from sizing.units import LITRE_PER_SECOND
 from topology.remarks import Remarks
 
 NARROWER = 0.97
@@ -27,7 +28,9 @@ def pipes_of(setup: Setup, sections: Iterable[int]) -> list[int]:
 
 
 def velocity_findings(setup: Setup, state: Hydraulics) -> Iterator[Finding]:
-    excess = (state.velocity / setup.velocity_limit).round(9)
+    is_tabled = setup.options.method == "en806-3" and ~setup.table.kept
+    limit = np.where(is_tabled, setup.velocity_aim, setup.velocity_limit)
+    excess = (state.velocity / limit).round(9)
     fast = [
         section
         for section in np.argsort(-excess, kind="stable")[: (excess > 1).sum()].tolist()
@@ -41,7 +44,7 @@ def velocity_findings(setup: Setup, state: Hydraulics) -> Iterator[Finding]:
             (pipe.global_id for pipe in pipes),
             names=listed(pipe.label for pipe in pipes),
             velocity=float(state.velocity[fast[0]]),
-            limit=float(setup.velocity_limit[fast[0]]),
+            limit=float(limit[fast[0]]),
         )
 
 
@@ -54,6 +57,16 @@ def remark_on_layout(setup: Setup, remarks: Remarks) -> None:
         remarks.add("unmatched-inliner", pipes_of(setup, np.flatnonzero(setup.core).tolist()))
     if setup.flows.total.max() > CURVE_TO:
         remarks.add("method-out-of-range/sum", [setup.network.source])
+
+
+def remark_on_fire_case(setup: Setup, remarks: Remarks) -> None:
+    """Pipes that are sized for a fire hold more water than daily use exchanges."""
+    reels = [demand.fixture for demand in setup.demands if demand.load_case == "fire"]
+    if not reels:
+        return
+    roots = setup.network.sections.upstream[: setup.network.supply_count] < 0
+    fire, drinking = (round(float(f[roots].sum()) / LITRE_PER_SECOND, 2) for f in (setup.flows.fire, setup.flows.daily))
+    remarks.add("fire-load/larger" if fire > drinking else "fire-load", reels, fire=fire, drinking=drinking)
 
 
 def remark_on_kept_sizes(
@@ -69,7 +82,7 @@ def remark_on_kept_sizes(
     starved[[p.last_section for p in balance.paths if p.flow_pressure < p.min_flow_pressure - ROUNDING]] = 1
     # No size is to blame where even the widest would starve the fixture.
     starved[problem.end_heads(problem.high) < problem.need] = 0
-    is_at_fault = (state.velocity > setup.velocity_limit) | (sizes.dn < options.min_dn)
+    is_at_fault = (state.velocity > setup.velocity_limit) | (sizes.dn < least_dns(setup))
     is_at_fault[:count] |= subtree_max(setup.network.sections.upstream[:count], starved) > 0
     for ring in setup.network.rings:
         is_at_fault[list(ring.members)] |= is_at_fault[ring.section]

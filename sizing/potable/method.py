@@ -13,11 +13,19 @@ from sizing.physics import water
 from sizing.potable.choice import Choice, choose_sizes, section_lengths
 from sizing.potable.design import COLD_TEMPERATURE, PotableDesign, PotableOptions
 from sizing.potable.en806 import Refusal, en806_sizes
-from sizing.potable.hygiene import Standing, remark_on_materials, standing_findings, standing_water
-from sizing.potable.judgement import remark_on_kept_sizes, remark_on_layout, velocity_findings
+from sizing.potable.flushing import flush_columns, remark_on_idle_water
+from sizing.potable.hygiene import (
+    Standing,
+    remark_on_hot_insulation,
+    remark_on_materials,
+    standing_findings,
+    standing_water,
+)
+from sizing.potable.judgement import remark_on_fire_case, remark_on_kept_sizes, remark_on_layout, velocity_findings
 from sizing.potable.paths import ROUNDING, Balance, balance, pressure_findings
 from sizing.potable.pressures import PER_METRE
 from sizing.potable.setup import Setup, set_up
+from sizing.potable.static_pressure import static_findings
 from sizing.properties import Column, Property
 from sizing.results import Figure, Outcome, SystemResult
 from sizing.section_results import SizedSections, unsized_columns
@@ -47,11 +55,15 @@ def size_potable(
     sized = SizedSections(network.sections, setup.losses, sizes, state)
     paths, standing = balance(setup, choice, state), standing_water(setup, sizes)
     remark_on_layout(setup, remarks)
+    remark_on_fire_case(setup, remarks)
+    remark_on_idle_water(setup, remarks)
+    remark_on_hot_insulation(setup, sizes, remarks)
     remark_on_materials(setup, catalogue, remarks)
     if options.judges_sizes:
         remark_on_kept_sizes(setup, catalogue, sizes, state, paths, remarks)
     findings = (
         *pressure_findings(setup, paths.paths, state),
+        *static_findings(setup, choice, remarks),
         *velocity_findings(setup, state),
         *standing_findings(setup, standing),
         *remarks.findings(),
@@ -138,6 +150,7 @@ def _columns(
     hot = [found.fixture for found in standing]
     yield Column(Property.UNCIRCULATED_VOLUME, hot, [found.volume for found in standing])
     yield Column(Property.WAIT_TIME, hot, [found.wait for found in standing])
+    yield from flush_columns(setup, sized.sizes, standing)
     yield Column(Property.DESIGN_FLOW, [network.source], system.flow)
     yield Column(Property.REQUIRED_PRESSURE, [network.source], paths.required_pressure)
     for section in np.flatnonzero(setup.pressures.is_booster).tolist():

@@ -21,8 +21,11 @@ class PeakFlows(NamedTuple):
     """ΣV_R, without continuous draws."""
     continuous: FloatArray
     peak: FloatArray
-    """With continuous draws."""
+    """What a section is sized for: the largest of `daily`, `fire` and a flush."""
     rule: list[str]
+    daily: FloatArray
+    """The peak of ordinary use, with continuous draws."""
+    fire: FloatArray
 
 
 def curve_peak(total: FloatArray, building: BuildingType) -> FloatArray:
@@ -35,31 +38,38 @@ def curve_peak(total: FloatArray, building: BuildingType) -> FloatArray:
     return np.where(total < CURVE_FROM * (1 - 1e-9), total, np.minimum(curve, total))
 
 
-def unit_peak(demands: Sequence[Demand], fixtures: Mapping[str, FixtureType]) -> float:
-    """Return the flow of the two largest fixtures that count, of those that one section feeds in one usage unit."""
+def counted_flows(demands: Iterable[Demand], fixtures: Mapping[str, FixtureType]) -> list[float]:
+    """Return the flows of the fixtures that count, the largest first, of those that one section feeds in one unit.
+
+    Of a pair that never runs together the larger counts, and of two alike the one that does not yield.
+    """
+    draws = {(d.fixture, d.section if d.echo_of is None else d.echo_of): d for d in demands}.values()
     flows: dict[int, float] = defaultdict(float)
-    for demand in demands:
+    largest: dict[int, Demand] = {}
+    for demand in sorted(draws, key=lambda demand: demand.flow):
         flows[demand.fixture] += demand.flow
-    by_fixture = {demand.fixture: demand for demand in demands}
-    ranked = sorted(by_fixture.values(), key=lambda demand: -flows[demand.fixture])
-    counted = []
-    for place, demand in enumerate(ranked):
+        largest[demand.fixture] = demand
+    ranked = sorted(largest.values(), key=lambda d: (-d.flow, bool(fixtures[d.key].yields_to), -flows[d.fixture]))
+    counted: list[Demand] = []
+    for demand in ranked:
         kind = fixtures[demand.key]
-        rivals = {other.key for at, other in enumerate(ranked) if at < place or other.key != demand.key}
         is_lobby_tap = kind.is_tap and demand.is_in_lobby and len(ranked) > 1
-        if not is_lobby_tap and not rivals.intersection(kind.yields_to):
-            counted.append(flows[demand.fixture])
-    return sum(counted[:RUNNING_IN_A_UNIT])
+        is_paired = any(other.key in kind.yields_to or demand.key in fixtures[other.key].yields_to for other in counted)
+        if not is_lobby_tap and not is_paired:
+            counted.append(demand)
+    return sorted((flows[demand.fixture] for demand in counted), reverse=True)
 
 
 def peak_flows(parent: IntArray, demands: Sequence[Demand], catalogue: Catalogue) -> PeakFlows:
     """Return the flows of every section of a tree."""
 
     def fed(chosen: Iterable[Demand], flow: Callable[[Demand], float] = lambda demand: demand.flow) -> FloatArray:
-        own = np.zeros(len(parent))
+        own = np.zeros(len(parent) + 1)
         for demand in chosen:
             own[demand.section] += flow(demand)
-        return subtree_sum(parent, own)
+            if demand.echo_of is not None:
+                own[demand.until] -= flow(demand)
+        return subtree_sum(parent, own[:-1])
 
     def largest_fed(chosen: Iterable[Demand]) -> FloatArray:
         own = np.zeros(len(parent))
@@ -69,49 +79,68 @@ def peak_flows(parent: IntArray, demands: Sequence[Demand], catalogue: Catalogue
 
     groups: dict[str | None, list[Demand]] = defaultdict(list)
     for demand in demands:
-        if not demand.is_continuous:
+        if not demand.is_continuous and not demand.load_case:
             groups[demand.building if demand.simultaneity is None else None].append(demand)
     total, peak = np.zeros(len(parent)), np.zeros(len(parent))
     rule = np.full(len(parent), "sum", dtype=object)
     for building, members in groups.items():
-        own_total = fed(members)
         own_rule = np.full(len(parent), "curve" if building else "given", dtype=object)
         if building is None:
+            own_total = fed(members)
             own_peak = fed(members, lambda demand: demand.flow * (demand.simultaneity or 0.0))
         else:
+            outside = fed(demand for demand in members if demand.unit is None)
+            unit_sums, unit_peaks = _unit_flows(parent, members, catalogue)
+            own_total = outside + unit_sums
             own_peak = curve_peak(own_total, catalogue.buildings[building])
             own_rule[own_peak == own_total] = "sum"
-            if any(demand.unit is not None for demand in members):
-                by_units = _unit_peaks(parent, members, catalogue) + fed(d for d in members if d.unit is None)
-                own_rule[by_units < own_peak * (1 - 1e-9)] = "units"
-                own_peak = np.minimum(own_peak, by_units)
+            own_rule[outside + unit_peaks < own_peak * (1 - 1e-9)] = "units"
+            own_peak = np.minimum(own_peak, outside + unit_peaks)
         largest = largest_fed(members)
         own_rule[largest > own_peak * (1 + 1e-9)] = "largest"
         rule = np.where(own_total == 0, rule, np.where(total > 0, "mixed", own_rule))
         total, peak = total + own_total, peak + np.maximum(own_peak, largest)
     floored = subtree_max(parent, peak)
     rule[floored > peak * (1 + 1e-9)] = "downstream"
-    continuous = fed(demand for demand in demands if demand.is_continuous)
-    return PeakFlows(total, continuous, floored + continuous, rule.tolist())
+    continuous = fed(demand for demand in demands if demand.is_continuous and not demand.load_case)
+    daily = floored + continuous
+    cases = {}
+    for case in ("flush", "fire"):
+        members = [demand for demand in demands if demand.load_case == case]
+        at_once = max((catalogue.fixtures[demand.key].at_once for demand in members), default=0)
+        cases[case] = np.minimum(fed(members), at_once * largest_fed(members)) if members else np.zeros(len(parent))
+    peak = np.maximum.reduce([daily, *cases.values()])
+    for case, flow in cases.items():
+        rule[(flow == peak) & (flow > daily)] = case
+    return PeakFlows(total, continuous, peak, rule.tolist(), daily, cases["fire"])
 
 
-def _unit_peaks(parent: IntArray, demands: Iterable[Demand], catalogue: Catalogue) -> FloatArray:
-    """Return for each section the sum of the peaks of the usage units that it feeds, wholly or in part."""
+def _unit_flows(parent: IntArray, demands: Iterable[Demand], catalogue: Catalogue) -> FloatArray:
+    """Return for each section the sums, and the sum of the peaks, of the usage units that it feeds, even in part."""
+
+    def of(members: Iterable[Demand]) -> FloatArray:
+        counted = counted_flows(members, catalogue.fixtures)
+        return np.array((sum(counted), sum(counted[:RUNNING_IN_A_UNIT])))
+
+    flows = np.zeros((len(parent) + 1, 2))
+    in_units = [demand for demand in demands if demand.unit is not None]
+    if not in_units:
+        return flows[:-1].T
     units: list[dict[Hashable, list[Demand]]] = [{} for _ in range(len(parent) + 1)]
-    for demand in demands:
-        if demand.unit is not None:
-            units[demand.section].setdefault(demand.unit, []).append(demand)
-    peaks = [sum(unit_peak(members, catalogue.fixtures) for members in own.values()) for own in units]
+    for demand in in_units:
+        units[demand.section].setdefault(demand.unit, []).append(demand)
+    for section in {demand.section for demand in in_units}:
+        flows[section] = sum(map(of, units[section].values()))
     for section, above in reversed(list(enumerate(parent.tolist()))):
-        peaks[above] += peaks[section]
+        flows[above] += flows[section]
         # The smaller table goes into the larger, so that a long main copies nothing.
         small, large = sorted((units[section], units[above]), key=len)
         for unit, members in small.items():
             if unit in large:
-                apart = unit_peak(members, catalogue.fixtures) + unit_peak(large[unit], catalogue.fixtures)
+                apart = of(members) + of(large[unit])
                 large[unit] = large[unit] + members
-                peaks[above] += unit_peak(large[unit], catalogue.fixtures) - apart
+                flows[above] += of(large[unit]) - apart
             else:
                 large[unit] = members
         units[above] = large
-    return np.array(peaks[:-1], dtype=float)
+    return flows[:-1].T

@@ -33,6 +33,8 @@ class Pressures(NamedTuple):
     is_booster: BoolArray
     end_height: FloatArray
     end_element: IntArray
+    reducers: frozenset[int]
+    """The sections that end at one."""
 
 
 def find_pressures(
@@ -52,6 +54,7 @@ def find_pressures(
         end_height[draw.section] = _known_height(model, draw.fixture, draw.height, remarks)
         need[draw.section] = max(need[draw.section], demand.min_pressure + PER_METRE * end_height[draw.section])
     end_height = np.where(np.isnan(end_height), source_height, end_height)
+    reducers = set()
     has_parts = (sections.offsets[1 : count + 1] > sections.offsets[:count]).tolist()
     for section, index in enumerate(end_element.tolist()):
         element = model.elements[index]
@@ -64,17 +67,17 @@ def find_pressures(
         level, setting = PER_METRE * end_height[section], element.inputs.outlet_pressure
         if element.role is Role.PRESSURE_REDUCER:
             outlet[section] = np.inf if setting is None else level + setting
-            remarks.add("assumed-outlet-pressure/reducer", [index] if setting is None else [])
+            reducers.add(section)
             continue
         if element.role is Role.TANK and setting is None:
             setting = 0.0
-            remarks.add("assumed-outlet-pressure/tank", [index])
+            remarks.add("assumed-outlet-pressure/tank", [index], taken=0, others=(3000,))
         is_booster[section] = True
         outlet[section] = np.nan if setting is None else level + setting
         need[section] = level + (element.inputs.min_flow_pressure or 0.0)
     supply = _supply_pressure(model, network, catalogue, options, remarks)
     _remark_on_unused(model, network, supply, remarks)
-    return Pressures(supply, source_height, need, outlet, is_booster, end_height, end_element)
+    return Pressures(supply, source_height, need, outlet, is_booster, end_height, end_element, frozenset(reducers))
 
 
 def with_boosters_set(problem: Problem, pressures: Pressures, choice: IntArray, remarks: Remarks) -> Problem:
@@ -84,7 +87,14 @@ def with_boosters_set(problem: Problem, pressures: Pressures, choice: IntArray, 
         level = PER_METRE * pressures.end_height[section]
         setting = np.ceil(max(needs[section] - level, 0.0) / BOOSTER_STEP) * BOOSTER_STEP
         outlet[section] = level + setting
-        remarks.add("assumed-outlet-pressure", [int(pressures.end_element[section])], pressure=float(setting / HPA))
+        booster, taken = int(pressures.end_element[section]), float(setting / HPA)
+        remarks.add(
+            "assumed-outlet-pressure",
+            [booster],
+            pressure=taken,
+            taken=taken,
+            others=(taken + 1000, max(taken - 500, 0)),
+        )
     return replace(problem, outlet=outlet)
 
 
@@ -105,7 +115,8 @@ def _supply_pressure(
         remarks.add("assumed-supply-pressure/tank", [] if pressure is None else [network.source])
         return pressure or 0.0
     if pressure is None:
-        remarks.add("assumed-supply-pressure", [network.source], pressure=ASSUMED_SUPPLY / HPA)
+        taken = ASSUMED_SUPPLY / HPA
+        remarks.add("assumed-supply-pressure", [network.source], pressure=taken, taken=taken, others=(2500, 4500))
         return ASSUMED_SUPPLY
     return pressure
 

@@ -4,20 +4,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ifc_adapter.records import Element, Model
+from ifc_adapter.records import Model
 from ifc_adapter.terms import Kind, Role, Service
 from sizing.catalogue import Catalogue
 from sizing.hydraulics import Conduits, Hydraulics
 from sizing.modelled_sizes import Diameters
-from sizing.part_losses import VALVES, Loss, OwnDefault, PartLosses, part_losses
+from sizing.part_losses import VALVES, PartLosses, part_losses
 from sizing.pipe_sizes import SizeTable, size_table
 from sizing.potable.demands import Demand, demands_of
 from sizing.potable.design import COLD_TEMPERATURE, PotableOptions
-from sizing.potable.peak_flow import PeakFlows, peak_flows
+from sizing.potable.part_defaults import PartDefaults
+from sizing.potable.peak_flow import PeakFlows
 from sizing.potable.pressures import Pressures, find_pressures
 from sizing.potable.rings import RingLoad, member_indices, ring_flows, ring_loads
+from sizing.potable.second_ways import network_flows
 from sizing.trees import subtree_max
-from sizing.units import HPA, MILLIMETRE, BoolArray, FloatArray
+from sizing.units import MILLIMETRE, BoolArray, FloatArray
 from topology.networks import NONE, PotableNetwork, Way
 from topology.remarks import Remarks
 
@@ -44,20 +46,22 @@ class Setup:
     rings: list[RingLoad]
     state: Hydraulics
     """By section and size. A ring's own section has the ring's loss, and its members' highest velocity."""
+    velocity_aim: FloatArray
+    """Up to which sizes are chosen."""
     velocity_limit: FloatArray
+    """Above which a velocity is an error: the method's, or the user's."""
 
 
 def set_up(
     model: Model, network: PotableNetwork, catalogue: Catalogue, options: PotableOptions, remarks: Remarks
 ) -> Setup:
-    sections, count = network.sections, network.supply_count
+    sections = network.sections
     demands = demands_of(model, network, catalogue, options, remarks)
-    counted = demands + _cold_shares_of_mixers(network, demands)
-    flows = peak_flows(sections.upstream[:count], counted, catalogue)
+    flows = network_flows(network, demands, catalogue)
     table = _with_ring_rows(network, size_table(model, sections, catalogue, options.pipes))
     ahead_of_meter = _service_pipe(model, network, flows)
-    own_default = _own_defaults(model, network, catalogue, ahead_of_meter, remarks)
-    losses = part_losses(model, sections, catalogue, table.materials, own_default)
+    defaults = PartDefaults(network, catalogue, flows.peak, ahead_of_meter)
+    losses = part_losses(model, sections, catalogue, table.materials, defaults.own, defaults.other_way)
     core = _cores(model, network)
     temperature = np.array(
         [COLD_TEMPERATURE if s is Service.COLD else options.hot_temperature for s in sections.services]
@@ -67,19 +71,9 @@ def set_up(
     flows, state = _state(network, conduits, flows, rings)
     limit = _velocity_limits(model, network, losses, flows, ahead_of_meter)
     pressures = find_pressures(model, network, demands, catalogue, options, remarks)
-    limit = np.minimum(limit, options.max_velocity)
-    return Setup(model, network, options, demands, flows, pressures, table, losses, core, rings, state, limit)
-
-
-def _cold_shares_of_mixers(network: PotableNetwork, demands: list[Demand]) -> list[Demand]:
-    """Like a mixer tap, a central mixer draws its whole flow on the cold side and on the hot."""
-    if not network.mixers:
-        return []
-    cold_leg = {mixer.hot_section: mixer.cold_section for mixer in network.mixers}
-    legs: list[tuple[int, ...]] = [()] * (network.supply_count + 1)
-    for section, above in enumerate(network.sections.upstream[: network.supply_count].tolist()):
-        legs[section] = (*legs[above], cold_leg[section]) if section in cold_leg else legs[above]
-    return [demand._replace(section=leg) for demand in demands for leg in legs[demand.section]]
+    aim = np.minimum(limit, options.max_velocity)
+    limit = aim if options.velocity_is_given else limit
+    return Setup(model, network, options, demands, flows, pressures, table, losses, core, rings, state, aim, limit)
 
 
 def _with_ring_rows(network: PotableNetwork, table: SizeTable) -> SizeTable:
@@ -104,7 +98,8 @@ def _with_ring_rows(network: PotableNetwork, table: SizeTable) -> SizeTable:
 def _service_pipe(model: Model, network: PotableNetwork, flows: PeakFlows) -> int:
     """Return the part that is the house's meter, which all its water passes ahead of any other, or NONE."""
     sections, whole = network.sections, flows.total + flows.continuous
-    if model.elements[network.source].kind is Kind.METER:
+    source = model.elements[network.source]
+    if source.kind is Kind.METER or source.ifc_class == "IfcFlowMeter":
         return NONE
     for section in np.flatnonzero(whole >= whole.max() * (1 - 1e-9)).tolist():
         for part in range(sections.offsets[section], sections.offsets[section + 1]):
@@ -114,32 +109,6 @@ def _service_pipe(model: Model, network: PotableNetwork, flows: PeakFlows) -> in
             ):
                 return part
     return NONE
-
-
-def _own_defaults(
-    model: Model, network: PotableNetwork, catalogue: Catalogue, meter: int, remarks: Remarks
-) -> OwnDefault:
-    sections = network.sections
-    merges = np.bincount(sections.downstream[network.supply_count :] + 1, minlength=len(sections) + 1)[1:] > 1
-    in_riser = np.zeros(len(sections) + 1, dtype=bool)
-    for section in range(len(sections) - 1, network.supply_count - 1, -1):
-        onward = sections.downstream[section]
-        in_riser[section] = onward != NONE and (merges[onward] or in_riser[onward])
-
-    def own_default(part: int, element: Element) -> Loss | None:
-        if part == meter:
-            remarks.add("assumed-loss/meter", [int(sections.parts.element[part])])
-            return Loss()
-        if element.role is Role.CHECK_VALVE and in_riser[sections.parts.section[part]]:
-            return Loss(fixed=catalogue.flat_loss_hpa["riser_check_valve"] * HPA, assumption="assumed-loss")
-        is_unrated = (
-            element.role is Role.APPARATUS and element.kind is not Kind.ACCESSORY and not element.inputs.rated_flow
-        )
-        if is_unrated and sections.parts.section[part] >= network.supply_count:
-            return Loss(fixed=catalogue.flat_loss_hpa["return_apparatus"] * HPA, assumption="assumed-loss")
-        return None
-
-    return own_default
 
 
 def _cores(model: Model, network: PotableNetwork) -> FloatArray:

@@ -5,9 +5,9 @@ import numpy as np
 from findings import Finding
 from ifc_adapter.records import Model
 from sizing.catalogue import Catalogue
+from sizing.circulation.checks import note_surroundings
 from sizing.circulation.design import CirculationDesign
 from sizing.circulation.options import CirculationOptions
-from sizing.insulation import BASEMENT_AIR, SHAFT_AIR
 from sizing.potable.design import PotableDesign
 from sizing.properties import Column, Property
 from sizing.pumps import choose_pump
@@ -53,7 +53,7 @@ def simulate_circulation(
         explain(rig, controls, risers, found, remarks)
         advice = advise(rig, controls, risers, found, remarks)
     _check(built, controls, found, remarks)
-    _note_assumptions(built, remarks)
+    note_surroundings(built.system, built.layout.is_pipe & (built.transfer > 0), remarks)
     system = _system(built, controls, options, found, risers, advice, remarks)
     return (system,), _columns(built, found), remarks.findings()
 
@@ -64,16 +64,6 @@ def _check(built: Installation, controls: Controls, found: Operation, remarks: R
         flow, slack = found.flow_at(part), OFF_CURVE * pump.flows[-1]
         if len(pump.flows) > 1 and not pump.flows[0] - slack <= flow <= pump.flows[-1] + slack:
             remarks.add("pump-off-curve/simulated", [element_at(built, part)], flow=round(flow / LITRE_PER_HOUR))
-
-
-def _note_assumptions(built: Installation, remarks: Remarks) -> None:
-    """The methods with flat heat losses have not needed these."""
-    layout, insulation = built.layout, built.system.insulation
-    loses = layout.is_pipe & (built.transfer > 0)
-    assumed = layout.elements(loses & insulation.ambient_is_assumed)
-    remarks.add("assumed-ambient/circulation", assumed, basement=BASEMENT_AIR, shaft=SHAFT_AIR)
-    if built.system.options.heat_transfer is None:
-        remarks.add("assumed-insulation/circulation", layout.elements(loses & insulation.thickness_is_assumed))
 
 
 def _system(

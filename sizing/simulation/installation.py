@@ -60,7 +60,7 @@ def install(
     layout = done.layout if done else lay_out(model, network, design.loop, {r.section: r for r in network.rings})
     if layout is None:
         return None
-    model = with_default_valve(model, [layout], options.valve)
+    model = with_default_valve(model, [layout], catalogue, options.valve)
     system = prepare(model, potable, catalogue, replace(options, method="din1988-300"), layout)
     count, duty = len(layout.sections), results[0].pump
     sizes = done.sized.sizes if done else system.table.pick(choose_returns(system, np.zeros(count)))

@@ -30,6 +30,8 @@ class _Plan:
     """Fixture, end node, node of its port."""
     cold_legs: list[tuple[int, int, int]] = field(default_factory=list)
     """Mixer, outlet node, end node of the cold leg."""
+    cold_ways: list[int] = field(default_factory=list)
+    """The nodes at which cold water leaves a heater unheated."""
     rings: list[list[Step]] = field(default_factory=list)
     loops: list[tuple[int, int, int | None]] = field(default_factory=list)
     """Heater, end node of its returns, node where they enter the feed."""
@@ -65,12 +67,16 @@ def _plan(model: Model, graph: PortGraph, layout: Layout, sources: Sequence[Sour
         plan.breaks.add(steps[0].start)
         plan.steps.extend(steps)
     in_rings = {way.link for ring in layout.rings for way in ring.ways}
+    heaters = {link.element for link in tree.links[len(graph.links) :] if tree.service.get(link.b) is Service.HOT}
     for node in sorted(layout.supplied):
         if node in tree.via and tree.via[node] not in in_rings:
             link, above, plan = tree.links[tree.via[node]], tree.above[node], plans[tree.source[node]]
             is_passage = tree.via[node] >= len(graph.links)
             plan.steps.append(Step(link, above, node, tree.service[above if is_passage else node]))
             role = model.elements[link.element].role
+            if is_passage and link.element in heaters and tree.service[node] is Service.COLD:
+                plan.breaks.add(node)
+                plan.cold_ways.append(node)
             # A pump in a cold pipe is a booster, and a pressure zone begins only with a section.
             if role in ENDS_A_SECTION or (role is Role.PUMP and tree.service[node] is Service.COLD):
                 plan.breaks.add(node)
@@ -84,6 +90,12 @@ def _plan(model: Model, graph: PortGraph, layout: Layout, sources: Sequence[Sour
         link, end = tree.links[index], next(fresh)
         plans[tree.source[link.a]].steps.append(Step(link, link.a, end, Service.COLD))
         plans[tree.source[link.a]].cold_legs.append((link.element, link.b, end))
+    _plan_returns(layout, plans, fresh)
+    return plans
+
+
+def _plan_returns(layout: Layout, plans: dict[int, _Plan], fresh: Iterator[int]) -> None:
+    tree = layout.tree
     for heater, ways in layout.returns.items():
         starts = {way.start for way in ways if way.start not in tree.feed_returns}
         plan, end = plans[next(tree.source[way.start] for way in ways if way.start in layout.supplied)], next(fresh)
@@ -92,7 +104,6 @@ def _plan(model: Model, graph: PortGraph, layout: Layout, sources: Sequence[Sour
         feeds = [way.end for way in ways if way.end in tree.feed_returns]
         plan.breaks.update(feeds)
         plan.loops.append((heater, end, feeds[0] if feeds else None))
-    return plans
 
 
 def _build(
@@ -134,6 +145,7 @@ def _build(
         rings,
         tuple(mixers),
         tuple(loops),
+        cold_ways=frozenset(int(sections.offsets[ending_at[node] + 1]) - 1 for node in plan.cold_ways),
     )
 
 

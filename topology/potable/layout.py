@@ -100,7 +100,9 @@ class _Sorter:
     def _taps(self) -> list[Tap]:
         tree, sources = self.tree, {source.element for source in self.sources}
         taps = [
-            Tap(t.element, t.node) for t in self.plant.fixtures if t.node in tree.service and t.element not in sources
+            Tap(t.element, self._entry(t.element, t.node))
+            for t in self.plant.fixtures
+            if t.node in tree.service and t.element not in sources
         ]
         stub_links = {link for link, role in enumerate(self.pipework.roles) if role is Role.FIXTURE}
         stubs = {
@@ -109,6 +111,11 @@ class _Sorter:
             if link in stub_links and tree.links[link].share
         }
         return taps + [Tap(element, node, is_pipe=True) for element, node in stubs.items()]
+
+    def _entry(self, fixture: int, node: int) -> int:
+        """A fixture that the pipe is looped through draws where the water arrives."""
+        tree = self.tree
+        return tree.above[node] if node in tree.via and tree.links[tree.via[node]].element == fixture else node
 
     def _supply(self, node: int) -> None:
         for above in self.tree.nodes_up_from(node):

@@ -152,18 +152,38 @@ class _Survey:
             return
         rest = [terminal for terminal in terminals if terminal is not outlet]
         inlets = [terminal for terminal in rest if self._may_be_inlet(terminal, fed)]
+        onward = [terminal for terminal in inlets if self._leads_cold_on(terminal, fed, inlets)]
+        inlets = [terminal for terminal in inlets if terminal not in onward]
         inlet = _best(inlets, lambda terminal: self.ports.inlet_rank(terminal, fed)) if inlets else None
         self.plant.passages.append(Passage(index, inlet.node if inlet else None, outlet.node, heats))
         for terminal in rest:
             piece = self.pieces[terminal.node]
             if terminal is inlet:
                 continue
-            if piece is not fed and piece.has_consumers and not _is_supplied(piece, but=index) and piece.is_named_hot:
+            if terminal in onward and inlet:
+                self.plant.passages.append(Passage(index, inlet.node, terminal.node, heats=False))
+            elif piece is not fed and piece.has_consumers and not _is_supplied(piece, but=index) and piece.is_named_hot:
                 self.plant.passages.append(Passage(index, inlet.node if inlet else None, terminal.node, heats))
             elif heats and (piece is fed or piece.is_named_hot):
                 self.plant.returns[terminal.node] = index
             else:
                 self.plant.quiet_nodes.add(terminal.node)
+
+    def _leads_cold_on(self, terminal: Terminal, fed: Piece, inlets: Sequence[Terminal]) -> bool:
+        """Tell whether a port feeds cold taps that only this item can supply, as a flat's station does."""
+
+        def is_dry(port: Terminal) -> bool:
+            piece = self.pieces[port.node]
+            others = (self.elements[found.element].role for found in piece.terminals if found.element != port.element)
+            return not piece.roles[Role.SOURCE] and not any(role in SUPPLIES for role in others)
+
+        piece = self.pieces[terminal.node]
+        if piece is fed or not piece.has_consumers or piece.is_named_hot or not is_dry(terminal):
+            return False
+        feeds = [other for other in inlets if all(self.pieces[other.node] is not own for own in (piece, fed))]
+        return any(
+            not is_dry(other) or (self.pieces[other.node].open_nodes and not piece.open_nodes) for other in feeds
+        )
 
     def _may_be_inlet(self, terminal: Terminal, fed: Piece) -> bool:
         hint, piece = self.pipework.hint_at(terminal), self.pieces[terminal.node]

@@ -83,10 +83,10 @@ def test_only_the_two_largest_fixtures_of_a_unit_run():
 @pytest.mark.parametrize(
     ("kinds", "peak"),
     [
-        (("bath", "shower", "wc", "washbasin"), 0.28),
+        (("bath", "shower", "wc", "washbasin"), residential(0.35)),
         (("washbasin", "washbasin"), 0.07),
         (("wc", "bidet"), 0.13),
-        (("wc", "urinal", "washbasin"), 0.30),  # The urinal does not count, but no peak is below the largest fixture.
+        (("wc", "urinal", "washbasin"), 0.30),  # The urinal counts in place of the WC.
     ],
 )
 def test_some_fixtures_do_not_count_in_a_unit(kinds, peak):

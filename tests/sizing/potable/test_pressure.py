@@ -77,7 +77,12 @@ def test_the_house_meter_costs_nothing_and_a_flat_meter_does():
     net = comb("wc", "shower")
     net.inline("house", "meter", (1, 0, 0))
     net.inline("flat", "meter", (3, 0, 0))
-    assert sorted(path.apparatus_loss / HPA for path in run(net).systems[0].paths) == [0, 650]
+    inlet = {"select": guid("source"), "Role": "ignore"}
+    at_q3 = 630 * (0.15 * 3.6 / 2.5) ** 2
+    paths = run(net, {"element": [inlet]}).systems[0].paths
+    assert sorted(path.apparatus_loss / HPA for path in paths) == pytest.approx([0, at_q3])
+    # Behind a source that is a meter, neither is the house's.
+    assert min(path.apparatus_loss for path in run(net).systems[0].paths) > 0
 
 
 def test_an_unknown_product_is_reported():
@@ -165,7 +170,7 @@ def test_a_central_mixer_draws_on_both_sides_and_restarts_the_3_litre_count():
     result = run(net, keep_diameters=True)
     for key in ("cold leg", "hot leg", "mixed"):
         assert of(result, key)["DesignFlow"] / LITRE == pytest.approx(0.15)
-    assert of(result, "inlet")["SumFlow"] / LITRE == pytest.approx(0.30)
+    assert of(result, "inlet")["SumFlow"] / LITRE == pytest.approx(0.15)
     assert of(result, "shower")["UncirculatedVolume"] / LITRE == pytest.approx(4 * 0.1327, rel=0.03)
     assert result.passes()
 
@@ -192,7 +197,10 @@ def test_a_tapped_pipe_has_one_size():
 
 
 def test_check_names_pipes_that_are_too_narrow_or_too_wide():
-    narrow = run(comb("wc_flush_valve", od=18), command=ifcpipes.check)
+    # 1 l/s in a bore of 16 mm is 4.97 m/s, which the method allows.
+    assert "high-velocity" not in codes(run(comb("wc_flush_valve", od=18), command=ifcpipes.check))
+    assert "high-velocity" in codes(run(comb("wc_flush_valve", od=15), command=ifcpipes.check))
+    narrow = run(comb("wc_flush_valve", od=18), {"potable": {"max_velocity": 2}}, command=ifcpipes.check)
     assert {"high-velocity", "undersized"} <= codes(narrow)
     assert "oversized" not in codes(narrow)
     wide = run(comb("washbasin", od=28), command=ifcpipes.check)

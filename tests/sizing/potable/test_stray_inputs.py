@@ -84,4 +84,4 @@ def test_a_mixer_tap_has_one_building_type_on_both_sides():
 def test_a_rated_flow_alone_puts_the_default_loss_on_a_curve():
     net = comb("shower")
     net.inline("softener", "softener", (1, 0, 0), RatedFlow=2 * 0.15 * 3.6)
-    assert run(net).elements[guid("softener")]["PressureLoss"] == pytest.approx(200 / 4 * HPA)
+    assert run(net).elements[guid("softener")]["PressureLoss"] == pytest.approx(900 / 4 * HPA)

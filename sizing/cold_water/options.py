@@ -1,0 +1,16 @@
+"""The options of the check on cold water."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class ColdWaterOptions:
+    """In SI with °C. The table `[potable]` of the settings describes each."""
+
+    cold_temperature: float = 10.0
+    max_cold_temperature: float = 25.0
+    room_temperature: float = 20.0
+    shaft_transfer: float = 2.0
+    hot_temperature: float = 60.0
+    given: frozenset[str] = frozenset()
+    """Those that the user set."""
