@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from findings import Language, Question, Severity, Verdict
-from findings.question import is_open
+from findings.question import asks, is_open
 from ifc_adapter.terms import Role
 from ifcpipes.cli.terminal import print_findings, say, say_wrapped
 from sizing.properties import Property, Status
@@ -51,9 +51,9 @@ def print_summary(
 
 
 def _print_findings(run: Run, language: Language, everything: bool) -> None:
-    """Print the errors, and the warnings that are not among the questions."""
+    """Print the errors, the warnings that are not among the questions, and the faults that are waived."""
     told = [found for found in run.findings if not is_open(found) or found.severity is Severity.ERROR]
-    grave = [found for found in told if found.severity is not Severity.NOTE]
+    grave = [found for found in told if found.severity is not Severity.NOTE or (found.waiver and not asks(found))]
     shown = told if everything else grave[:MOST_FINDINGS]
     print_findings(shown, language)
     if len(told) > len(shown):

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 
 from findings import Answer, Finding
 from findings.question import asked_for
+from findings.table import DEFAULT_CAUSE
 from ifc_adapter.input_table import find_property
 from ifc_adapter.records import Element
 from ifc_adapter.terms import Role, Service
@@ -13,6 +15,7 @@ from ifcpipes.questions.trials import State
 from sizing.potable.demands import UNKNOWN_FIXTURE
 from sizing.review.usual import usual_ranges
 from sizing.units import HPA
+from topology.groups import Groups
 from topology.remarks import narrowed, place_of
 
 MOST_OTHERS = 3
@@ -22,6 +25,7 @@ PIPE_LENGTH = 1.0  # m
 TANK_PRESSURE = 3000  # hPa
 FOR_ALL_ELEMENTS = frozenset({"assumed-zeta", "assumed-insulation", "assumed-ambient", "assumed-radiator-valve"})
 """Defaults that are accepted for the project, and not element by element."""
+ASKED_BY_TYPE = ("assumed-fixture", "missing-heat-load")
 LIKELY_FIXTURES = ("washbasin", "wc_cistern", "shower", "wc_flush_valve")
 LIKELY_ROLES = (Role.CHECK_VALVE, Role.BALANCING_VALVE, Role.SHUTOFF_VALVE, Role.APPARATUS)
 
@@ -32,18 +36,34 @@ class Assumptions:
         self.by_id = {element.global_id: element for element in self.model.elements}
 
     def offers(self, found: Finding) -> Iterator[Offer]:
-        """Yield one offer, or one for each type of element where each may have another answer."""
+        """Yield one offer, or one for each group of elements that may have an answer of its own."""
         own = _OWN_ANSWERS.get(f"{found.code}/{found.cause}") or _OWN_ANSWERS.get(found.code)
-        for part in self._by_type(found) if _is_asked_by_type(found) else [found]:
+        for part in self._parts(found):
             answers = own(self, part) if own else self._declared(part)
             yield Offer(part, answers or [accepting(part, everywhere=part.code in FOR_ALL_ELEMENTS)])
 
-    def _by_type(self, found: Finding) -> Iterator[Finding]:
-        types = defaultdict(list)
+    def _parts(self, found: Finding) -> list[Finding]:
+        key: Callable[[Element], object]
+        if found.code == "unknown-service":
+            key = self._system_or_piece
+        elif found.code == "unmodelled-part" or (found.code in ASKED_BY_TYPE and found.cause == DEFAULT_CAUSE):
+            key = _type_of
+        else:
+            return [found]
+        groups = defaultdict(list)
         for element in self._elements(found):
-            stem = element.type_name or element.name.rstrip("0123456789:. ")
-            types[element.global_id if element.is_pipe else (element.ifc_class, stem)].append(element.global_id)
-        return (narrowed(self.model, found, ids) for ids in types.values())
+            groups[key(element)].append(element.global_id)
+        return [narrowed(self.model, found, ids) for ids in groups.values()]
+
+    def _system_or_piece(self, element: Element) -> object:
+        return element.system or self._pieces[element.global_id]
+
+    @cached_property
+    def _pieces(self) -> dict[str, int]:
+        groups = Groups(len(self.model.elements))
+        for joint in self.model.joints:
+            groups.unite(joint.a, joint.b)
+        return dict(zip(self.by_id, groups.roots(), strict=True))
 
     def _elements(self, found: Finding) -> list[Element]:
         return [self.by_id[global_id] for global_id in found.elements if global_id in self.by_id]
@@ -66,6 +86,8 @@ class Assumptions:
         catalogue, key = self.state.survey.catalogue, name.rpartition(".")[2].lower()
         if key == "material":
             return [key for key, series in catalogue.pipes.items() if series.sizes and not series.heating_only]
+        if name == "Product" and (chosen := catalogue.valves.get(str(taken))):
+            return [key for key, valve in catalogue.valves.items() if (valve.use, valve.dn) == (chosen.use, chosen.dn)]
         if name in ("building.type", "BuildingType"):
             return list(catalogue.buildings)
         usual = usual_ranges("settings" if "." in name else "inputs").get(name)
@@ -155,10 +177,11 @@ class Assumptions:
         return [*answers, accepting(found, "meant")]
 
 
-def _is_asked_by_type(found: Finding) -> bool:
-    if f"{found.code}/{found.cause}" in ("assumed-fixture/message", "missing-heat-load/message"):
-        return True
-    return found.code == "unmodelled-part"
+def _type_of(element: Element) -> object:
+    """A pipe stands for one loop, whatever its type."""
+    if element.is_pipe:
+        return element.global_id
+    return element.ifc_class, element.type_name or element.name.rstrip("0123456789:. ")
 
 
 def asked_input(answer: Answer) -> set[tuple[str, str]]:

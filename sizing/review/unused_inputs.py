@@ -52,7 +52,10 @@ USES: Mapping[str, Use | None] = {
     "cold_pressure_loss": _roles(*HEATERS, Role.APPARATUS),
     "preset": _SETTABLE,
     "set_temperature": _roles(*REGULATING, Role.MIXER, *HEATERS, Role.APPARATUS),
-    "heat_load": _takes_or_gives_heat,
+    **dict.fromkeys(("heat_load", "min_flow", "primary_pressure_loss", "water_content"), _takes_or_gives_heat),
+    **dict.fromkeys(("rated_output", "flow_share"), _roles(Role.RADIATOR)),
+    **dict.fromkeys(("room_heat_load", "supply_temperature", "spread")),
+    "set_pressure": _SETTABLE,
 }
 GIVES_WAY_TO = {
     "zeta": ("fixed_pressure_loss", "kvs"),

@@ -13,7 +13,9 @@ flow_m3_h = [0, 0.5, 1]
 pressure_hpa = [200, 150, 20]
 """
 STATED = [
-    {"select": "IfcPipeFitting, IfcValve, IfcSanitaryTerminal, IfcElectricAppliance, IfcBoiler", "Zeta": 1},
+    {"select": "IfcPipeFitting, IfcSanitaryTerminal, IfcElectricAppliance, IfcBoiler", "Zeta": 1},
+    {"select": "IfcValve, Name=/(Shut|Balancing).*/", "Zeta": 1},
+    {"select": "IfcValve, Name=/Check.*/", "FixedPressureLoss": 50},
     {"select": "IfcPipeSegment", "Location": "shaft"},
     {"select": "IfcValve, Name=/Balancing.*/", "Product": "stad_dn10"},
     {"select": "IfcPump", "Product": "own"},
@@ -23,7 +25,8 @@ STATED = [
 @pytest.fixture
 def settings(tmp_path):
     (tmp_path / "own.toml").write_text(OWN_PUMP)
-    return {"catalogues": [tmp_path / "own.toml"], "building": {"type": "residential"}, "element": STATED}
+    tables = {"building": {"type": "residential"}, "potable": {"room_temperature": 20, "shaft_transfer": 2}}
+    return {"catalogues": [tmp_path / "own.toml"], "element": STATED, **tables}
 
 
 def test_drinking_water_and_circulation(settings):

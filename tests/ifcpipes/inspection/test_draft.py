@@ -164,7 +164,7 @@ def test_a_leftover_is_not_joined_to_an_open_end_far_from_it(saved):
     path = saved(net)
     settings = checked(path)
     assert "connections" not in settings
-    assert not warnings(ifcpipes.size(path, settings))
+    assert warnings(ifcpipes.size(path, settings)) == {"dead-leg"}
 
 
 def test_a_heater_that_lost_its_feed_gets_it_back(saved):
@@ -181,7 +181,7 @@ def test_a_pair_that_the_settings_part_is_not_proposed(saved):
     assert "join" not in checked(path, {"connections": {"part": [pair]}})["connections"]
 
 
-def test_two_stubs_side_by_side_are_offered_as_fixtures_and_not_joined(saved):
+def test_two_stubs_side_by_side_are_offered_as_fixtures_and_neither_joined_nor_made_one(saved):
     net = comb("wc")
     for x in (0.8, 1.1):
         net.run(f"stub {x}", "cold", (x, 0, 0), (x, 2, 0))
@@ -189,8 +189,44 @@ def test_two_stubs_side_by_side_are_offered_as_fixtures_and_not_joined(saved):
     path = saved(net)
     settings = checked(path)
     assert "connections" not in settings
-    result = ifcpipes.size(path, settings)
+    assert sized(ifcpipes.size(path, settings))["FlowPressureCold"] == 1
+    stubs = [question.answers[1] for question in ifcpipes.size(path).questions if question.code == "unconnected"]
+    result = ifcpipes.size(path, ifcpipes.with_answers(None, stubs))
     assert (warnings(result), sized(result)["FlowPressureCold"]) == (set(), 3)
+
+
+def test_the_outlets_of_two_missing_fixtures_are_not_joined(saved):
+    net = comb("wc")
+    for x in (0.8, 1.1):
+        net.run(f"stub {x}", "cold", (x, 0, 0), (x, 0, 1), (x, 0.3, 1))
+    plan = net.plan()
+    ends = [part.key for x in (0.8, 1.1) for part in (plan.runs[f"stub {x}"][-1], *plan.of_kind("cap"))]
+    assert "connections" not in checked(saved(plan.without(*ends)))
+
+
+def test_drinking_water_is_not_joined_to_a_buffer(saved):
+    net = comb("wc")
+    net.run("stub", "cold", (1, 0, 0), (1, 2, 0))
+    net.open((1, 2, 0))
+    net.place("buffer", "buffer_tank", (1, 3.2, 0))
+    assert "connections" not in checked(saved(net))
+
+
+def test_pipework_with_no_source_is_offered_one(saved):
+    net = comb("wc")
+    net.run("second", "cold", (0, 50, 0), (4, 50, 0), (4, 50, 1))
+    net.place("shower", "shower", (4, 50, 1))
+    path = saved(net)
+    assert not ifcpipes.size(path).passes()
+    result = ifcpipes.size(path, checked(path))
+    assert [result.global_id(system.origin) for system in result.systems].count(net.plan().guid("second")) == 1
+    assert result.verdict == "confirmed"
+
+
+def test_the_correction_of_a_unit_goes_before_the_rule_that_it_corrects(saved):
+    path = saved(comb("shower"))
+    settings = checked(path, {"element": [{"select": "IfcSanitaryTerminal", "MinFlowPressure": 1}]})
+    assert ifcpipes.size(path, settings).systems[0].paths[0].min_flow_pressure == pytest.approx(1e5)
 
 
 def test_a_spare_opening_is_offered_a_waiver(saved):
