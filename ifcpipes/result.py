@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, cast
@@ -13,6 +14,7 @@ from findings import Finding, Language, OutputError, Question, Verdict
 from ifc_adapter.intake import Source
 from ifc_adapter.records import Model
 from ifcpipes.outputs import Outputs, PathLike, failing_severity, refuse_inputs
+from ifcpipes.replacing import refuse_losing, refuse_losing_models
 from sizing.properties import ElementTable
 from sizing.results import SimulatedSystem, SystemResult
 from writeback.atomic import Content, write_all
@@ -170,6 +172,7 @@ class Result:
         junit: PathLike | None = None,
         language: Language = "en",
         bcf_version: Literal["2.1", "3.0"] = "2.1",
+        bcf_date: datetime | None = None,
         fail_on: Literal["error", "warning"] = "error",
     ) -> None:
         """Write the named outputs: all of them, or none if one fails. `ifc` is one path for each input file."""
@@ -184,7 +187,9 @@ class Result:
             refuse_inputs([path], self.paths[:index] + self.paths[index + 1 :])
             contents.append((path, partial(write_ifc, self.run, self.sources[index], file_index=index, name=path)))
         failing_severity(fail_on)
-        write_all([*contents, *_reports(self.run, outputs, language, bcf_version, fail_on)])
+        refuse_losing(outputs._asdict())
+        refuse_losing_models(models, self.paths)
+        write_all([*contents, *_reports(self, outputs, language, bcf_version, bcf_date, fail_on)])
 
     def write_ifc(self, path: PathLike | Sequence[PathLike]) -> None:
         self.write(ifc=path)
@@ -208,13 +213,15 @@ class Result:
 
 
 def _reports(
-    run: Run,
+    result: Result,
     outputs: Outputs,
     language: Language,
     bcf_version: Literal["2.1", "3.0"],
+    bcf_date: datetime | None,
     fail_on: Literal["error", "warning"],
 ) -> Iterator[tuple[PathLike, Content]]:
     """Each writer is loaded only where its output is wanted."""
+    run = result.run
     if outputs.json:
         yield outputs.json, partial(write_json, run, language=language)
     if outputs.report:
@@ -232,7 +239,8 @@ def _reports(
     if outputs.bcf:
         from writeback.bcf import write_bcf
 
-        yield outputs.bcf, partial(write_bcf, run, language=language, version=bcf_version)
+        stamps = [source.time_stamp for source in result.sources]
+        yield outputs.bcf, partial(write_bcf, run, language=language, version=bcf_version, date=bcf_date, stamps=stamps)
     if outputs.junit:
         from writeback.junit import write_junit
 

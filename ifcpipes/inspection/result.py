@@ -9,6 +9,7 @@ from typing import Any
 
 from findings import Finding, Language, Question
 from findings.question import asks
+from ifcpipes import replacing
 from ifcpipes.inspection import records
 from ifcpipes.inspection.records import InspectedElement, InspectedGap, InspectedJoint, InspectedNetwork
 from ifcpipes.outputs import Outputs, PathLike, refuse_inputs
@@ -110,6 +111,7 @@ class Inspection:
         """Write the named outputs: all of them, or none if one fails."""
         named = (path for key in FILE_KEYS for path in getattr(self.survey.settings, key))
         refuse_inputs([json, settings], [*self.survey.paths, self.settings_path, *named])
+        replacing.refuse_losing({"json": json, "settings": settings})
         contents: list[tuple[PathLike, Content]] = []
         if json:
             contents.append((json, json_module.dumps(self.to_dict(language), allow_nan=False) + "\n"))
