@@ -1,14 +1,14 @@
 """The second half of `size`, `check` and `simulate`: from networks to a finished run."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import ifcpipes
-from findings import Finding, NoPipeworkError, Severity
-from ifc_adapter.records import Element, Model
-from ifc_adapter.terms import Service
+from findings import Finding
+from ifc_adapter.records import Model
+from ifcpipes.refusals import require_pipework
 from ifcpipes.settings.review import review_settings
 from ifcpipes.survey import Progress, Survey
 from ifcpipes.waivers import judge
@@ -40,7 +40,7 @@ class Designs(NamedTuple):
 
 def calculate(survey: Survey, job: Job, progress: Progress) -> Run:
     building, model = survey.building, survey.building.model
-    _require_pipework(survey)
+    require_pipework(survey)
     progress("sizing")
     designs = _design(survey, job)
     found = [*building.findings, *(finding for outcome in designs.outcomes for finding in outcome.findings)]
@@ -127,32 +127,3 @@ def _with_codes(model: Model, results: ElementTable, findings: Iterable[Finding]
     named = [index for index, element in enumerate(model.elements) if has_status[index] and element.global_id in codes]
     texts = [", ".join(codes[model.elements[index].global_id]) for index in named]
     return results.with_columns([Column(Property.FINDINGS, named, texts)])
-
-
-def _require_pipework(survey: Survey) -> None:
-    building = survey.building
-    is_explained = any(f.severity is Severity.ERROR for f in (*building.potable.findings, *building.heating.findings))
-    if building.potable.networks or building.heating.networks or is_explained:
-        return
-    names = ", ".join(f'"{source.name}"' for source in survey.sources)
-    if error := next((found for found in building.findings if found.severity is Severity.ERROR), None):
-        damaged = "" if error.code == "doubtful-reading" else ", and is damaged"
-        raise NoPipeworkError(f"{names} holds nothing that can be sized{damaged}: {error.message}")
-    causes = "; ".join(_why_nothing(building.model.elements))
-    raise NoPipeworkError(f"{names} holds no drinking-water or heating network to size: {causes}.")
-
-
-def _why_nothing(elements: Sequence[Element]) -> Iterator[str]:
-    pipes = Counter(element.service and element.service.family for element in elements if element.is_pipe)
-    if not pipes:
-        yield "it has no pipes (ducts and cables do not count)"
-        return
-    causes = {
-        Service.COLD: "drinking-water pipes that lead from no source to a fixture",
-        Service.HEATING: "heating pipes that form no circuit with a radiator",
-        Service.DRAIN: "drains",
-        Service.OTHER: "pipes of other services",
-        None: "pipes of no known service that reach no fixture or radiator",
-    }
-    yield "it has only " + ", ".join(f"{cause} ({pipes[family]})" for family, cause in causes.items() if pipes[family])
-    yield "`ifcpipes inspect` shows what was understood"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from findings import Finding
 from ifc_adapter.input_table import EVERY_ROLE, PROPERTIES
 from ifc_adapter.inputs import NO_INPUTS, Inputs
+from ifc_adapter.model_values import AS_INPUTS
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import HEATERS, HEATING, REGULATING, Kind, Role, Service
 from sizing.properties import ElementTable, Property, Status
@@ -86,7 +87,8 @@ def unused_inputs(model: Model, results: ElementTable, findings: Iterable[Findin
         if element.inputs is not NO_INPUTS and statuses[index] != Status.NOT_SIZED and element.role is not Role.IGNORE:
             own = given.get(id(element.inputs)) or given.setdefault(id(element.inputs), list(_items(element.inputs)))
             for item in own:
-                holders[item].append(index)
+                if not (item[0] in AS_INPUTS and getattr(element.modelled.values, item[0])):
+                    holders[item].append(index)
     remarks, said = Remarks(model), _Said(findings)
     for (field, value), indices in holders.items():
         calculated = [index for index in indices if statuses[index]]

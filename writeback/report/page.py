@@ -14,6 +14,7 @@ from findings import Language
 from writeback.report import charts, riser_sheets
 from writeback.report.colours import SERVICES
 from writeback.report.inputs import inputs_of
+from writeback.report.model_values import model_values_table
 from writeback.report.quantities import part_quantities, pipe_quantities, unsized_table
 from writeback.report.scene import scene_of
 from writeback.report.simulation import state_of
@@ -48,6 +49,7 @@ def render_page(run: Run, language: Language) -> str:
         questions=questions_of(words, run),
         scene=scene_of(words, run, [entry.elements for entry in entries]),
         inputs=inputs_of(words, run),
+        model_values=model_values_table(words, run),
         chapters=chapters,
         states=[state_of(words, run, state) for state in run.simulated],
         pipes=pipe_quantities(words, run),

@@ -5,6 +5,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ifc_adapter.terms import Service
+from sizing.pipe_sizes import section_roughness
 from sizing.properties import Property, Status
 from sizing.results import NO_SECTION, SectionRow, SystemResult
 from sizing.units import MILLIMETRE
@@ -119,10 +120,10 @@ def _roughness(run: Run, system: SystemResult) -> dict[str, float]:
     if materials is None:
         return {}
     found = {
-        row.name: series[materials[element]].roughness_mm * MILLIMETRE
+        row.name: section_roughness(pipes, materials[own[0]], run.catalogue)
         for row in system.sections
-        for element in row.elements
-        if materials[element] in series
+        if (own := [element for element in row.elements if materials[element] in series])
+        for pipes in [[run.model.elements[element] for element in own]]
     }
     return found if len(set(found.values())) > 1 else {}
 
