@@ -17,7 +17,11 @@ from sizing.units import CUBIC_METRE_PER_HOUR, GRAVITY, HPA, LITRE_PER_HOUR
 from topology.remarks import Remarks
 
 Use = Literal["circulation", "heating"]
+Rule = Literal["flow", "power", "middle_third"]
 SLACK = 1e-9
+MOST_SURPLUS_FLOW = 1.3  # ours
+MOST_THOUSANDTHS = 2.0  # ours: twice RAVEL's thousandth of the load
+LEAST_POWER_OF_NOTE = 10.0  # W; no pump is made much smaller
 
 
 def head(pressure: float, temperature: float) -> float:
@@ -57,14 +61,36 @@ def operating_point(product: str, pump: Pump, resistance: float) -> PumpChoice |
     return None
 
 
-def choose_pump(catalogue: Catalogue, use: Use, flow: float, pressure: float) -> PumpChoice | None:
-    """Return the pump whose curve crosses the system's next above the duty. A generic one is the last resort."""
+def broken_rule(point: PumpChoice, flow: float, load: float) -> Rule | None:
+    """Return the gravest of RAVEL's rules that a heating pump breaks at a duty of `flow` for `load` W."""
+    if point.flow > MOST_SURPLUS_FLOW * flow:
+        return "flow"
+    if (point.electric_power or 0.0) > max(MOST_THOUSANDTHS * load / 1000, LEAST_POWER_OF_NOTE):
+        return "power"
+    return None if 1 / 3 <= flow / point.curve[-1][0] <= 2 / 3 else "middle_third"
+
+
+def choose_pump(
+    catalogue: Catalogue, use: Use, flow: float, pressure: float, load: float | None = None
+) -> PumpChoice | None:
+    """Return the pump whose curve crosses the system's next above the duty. A generic one is the last resort.
+
+    For a heating `load`, one that breaks no rule goes first.
+    """
     resistance = system_resistance(flow, pressure)
     points = (
-        operating_point(key, pump, resistance) for key, pump in catalogue.pumps.items() if pump.use in (use, "any")
+        operating_point(key, pump, resistance)
+        for key, pump in catalogue.pumps.items()
+        if pump.use in (use, "any") and pump.flow_m3_h[-1] * CUBIC_METRE_PER_HOUR >= flow * (1 - SLACK)
     )
-    strong = [point for point in points if point and point.flow >= flow * (1 - SLACK)]
-    return min(strong, key=lambda p: (catalogue.pumps[p.product].generic, p.flow, p.product), default=None)
+
+    def rank(point: PumpChoice) -> tuple[bool, int, bool, float, str]:
+        rule = None if load is None else broken_rule(point, flow, load)
+        is_aside = load is not None and not 1 / 3 <= flow / point.curve[-1][0] <= 2 / 3
+        gravity = (None, "middle_third", "power", "flow").index(rule)
+        return catalogue.pumps[point.product].generic, gravity, is_aside, point.flow, point.product
+
+    return min((point for point in points if point and point.flow >= flow * (1 - SLACK)), key=rank, default=None)
 
 
 def pump_duty(
@@ -79,6 +105,7 @@ def pump_duty(
     *,
     origin: int,
     product: str | None = None,
+    load: float | None = None,
 ) -> PumpDuty:
     """Return the duty with the pump that the element's Product or `product` names, or else one that is chosen.
 
@@ -90,7 +117,7 @@ def pump_duty(
     at = [origin if element is None else element]
     named = named_pump(model, element, product)
     needs = {"flow": round(flow / LITRE_PER_HOUR), "pressure": round(pressure / HPA)}
-    fitting = choose_pump(catalogue, use, flow, pressure)
+    fitting = choose_pump(catalogue, use, flow, pressure, load)
     if named and named in catalogue.pumps:
         point = operating_point(named, catalogue.pumps[named], system_resistance(flow, pressure))
         if point is None:
@@ -106,7 +133,10 @@ def pump_duty(
         remarks.add("assumed-pump/none_fits", at, **needs)
     else:
         cause = "assumed-pump/generic" if catalogue.pumps[fitting.product].generic else "assumed-pump"
-        remarks.add(cause, at, product=fitting.product)
+        if load is not None and element is not None:
+            remarks.add("assumed-pump/heating", at, taken=fitting.product)
+        else:
+            remarks.add(cause, at, product=fitting.product)
     return duty._replace(choice=fitting)
 
 

@@ -47,11 +47,16 @@ def _read(name: str, type_name: str, keys: tuple[str, ...], dn: int) -> StatedPr
             key = template.format(dn=next((int(size[1]) for size in sizes), dn))
             return StatedProduct(key, key) if key in keys else StatedProduct(found[0][0].upper())
     other = patterns.others.search(text)
-    # "Danfoss RA-N 15" is a valve body, and the shipped key of that name an insert.
-    named = [key for key in keys if key not in patterns.listed.values() and f" {_words(key)} " in f" {text} "]
+    named = [key for key, words in _spelt(keys) if words in f" {text} "]
     if named:
         return StatedProduct(key := max(named, key=len), key)
     return StatedProduct(_without_numbers(type_name or name)) if other else None
+
+
+@lru_cache(maxsize=8)
+def _spelt(keys: tuple[str, ...]) -> list[tuple[str, str]]:
+    """Leave out the keys of a series: "Danfoss RA-N 15" is a valve body, and the shipped key of that name an insert."""
+    return [(key, f" {_words(key)} ") for key in keys if key not in _patterns().listed.values()]
 
 
 def _is_plain(element: Element) -> bool:

@@ -1,45 +1,46 @@
 """Judges pipes and pumps."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ifc_adapter.records import Model
-from ifc_adapter.terms import Kind
+from ifc_adapter.terms import STATIONS, Kind
 from sizing.catalogue import Catalogue
 from sizing.heating.circuits import Circuits
 from sizing.heating.demand import Demand
 from sizing.heating.design import Circle
 from sizing.heating.losses import gradient_law
 from sizing.heating.options import HeatingOptions
-from sizing.heating.rules_of_thumb import MOST_THOUSANDTHS, NOISY_HEAD, PRIMARY_PUMP_FROM, electric_power
+from sizing.heating.rules_of_thumb import NOISY_HEAD, PRIMARY_PUMP_FROM, electric_power
 from sizing.physics import friction
-from sizing.pumps import named_pump, pump_curve
+from sizing.pumps import broken_rule, named_pump, pump_curve
 from sizing.results import Figure, PumpDuty
 from sizing.section_results import SizedSections
-from sizing.units import KILOWATT, METRE_WATER, MILLIMETRE, BoolArray, FloatArray
+from sizing.units import HPA, KILOWATT, LITRE_PER_HOUR, METRE_WATER, MILLIMETRE, BoolArray, FloatArray
 from topology.heating import Sink
 from topology.networks import Way
 from topology.remarks import Remarks
 
 SLACK = 1 + 1e-9
 SIZES_TOO_WIDE = 2
-MOST_SURPLUS_FLOW = 1.3
-LEAST_POWER_OF_NOTE = 10.0  # W; no pump is made much smaller
 
 
 def check_pipes(
     catalogue: Catalogue,
     sized: SizedSections,
     temperature: FloatArray,
+    laid: Collection[int],
     options: HeatingOptions,
     remarks: Remarks,
 ) -> None:
-    """Report pipes past the limits and, in a check, those far wider than they need be."""
+    """Report pipes past the limits and, in a check, those far wider than they need be. Floor loops have their own."""
     state, parts = sized.state, sized.sections.parts
 
     def pipes(marked: BoolArray, worst_first: FloatArray) -> list[int]:
         own = np.flatnonzero(marked[parts.section] & (parts.way == Way.PIPE))
         own = own[np.argsort(-worst_first[parts.section[own]], kind="stable")]
-        return [int(index) for index in parts.element[own]]
+        return [index for index in parts.element[own].tolist() if index not in laid]
 
     too_fast = state.velocity > options.max_velocity * SLACK
     too_steep = state.gradient > options.max_gradient * SLACK
@@ -67,9 +68,18 @@ def _smaller_sizes(
 
 
 def check_pump(
-    model: Model, catalogue: Catalogue, circuits: Circuits, demand: Demand, circle: Circle, remarks: Remarks
+    model: Model,
+    catalogue: Catalogue,
+    circuits: Circuits,
+    demand: Demand,
+    circle: Circle,
+    is_shielded: BoolArray,
+    remarks: Remarks,
 ) -> tuple[Figure, ...]:
-    """Judge a pump by the rules of RAVEL's leaflet, and return the figures that they rest on."""
+    """Judge a pump by the rules of RAVEL's leaflet, and return the figures that they rest on.
+
+    `is_shielded` marks the consumers that a regulator keeps from the pump's pressure.
+    """
     duty = circle.duty
     if duty is None or duty.pressure <= 0:
         return ()
@@ -81,12 +91,22 @@ def check_pump(
     if named and named in catalogue.pumps:
         flows, pressures = np.array(pump_curve(catalogue.pumps[named])).T
         head = max(head, float(np.interp(duty.flow, flows, pressures)) / METRE_WATER)
-        _check_named(duty, named, load, float(flows[-1]), at, remarks)
-    if Sink.RADIATOR in sinks and head > NOISY_HEAD:
+    # Where no generic curve keeps a rule, the circuit is at fault and not the pump.
+    if duty.choice and (named or not catalogue.pumps[duty.choice.product].generic):
+        _check_choice(duty, load, at, remarks)
+    _check_rating(model, duty, remarks)
+    exposed = {circuits.consumers[number].sink for number in circle.consumers.tolist() if not is_shielded[number]}
+    if Sink.RADIATOR in exposed and head > NOISY_HEAD:
         remarks.add("valve-noise", at, head=round(head, 1), limit=NOISY_HEAD)
     is_primary = circle.generator is None and sinks <= {Sink.SEPARATOR} and duty.element is not None
     kinds = {model.elements[circuits.consumers[number].element].kind for number in circle.consumers.tolist()}
-    if is_primary and Kind.HEAT_EXCHANGER not in kinds and load < PRIMARY_PUMP_FROM:
+    has_own_flow = any(demand.needs[number].charging_spread for number in circle.consumers.tolist())
+    if (
+        is_primary
+        and not has_own_flow
+        and kinds.isdisjoint({Kind.HEAT_EXCHANGER, *STATIONS})
+        and load < PRIMARY_PUMP_FROM
+    ):
         remarks.add("oversized-pump/primary", at, limit=PRIMARY_PUMP_FROM / KILOWATT)
     if power is None:
         power = electric_power(duty.flow, duty.head)
@@ -96,14 +116,28 @@ def check_pump(
     )
 
 
-def _check_named(duty: PumpDuty, product: str, load: float, top_flow: float, at: list[int], remarks: Remarks) -> None:
+def _check_rating(model: Model, duty: PumpDuty, remarks: Remarks) -> None:
+    """A pump's curve falls, so it cannot give both more flow and more pressure than the model rates it for."""
+    if duty.element is None:
+        return
+    values = model.elements[duty.element].modelled.values
+    rated = [
+        (own, needed) for own, needed in ((values.pump_flow, duty.flow), (values.pump_pressure, duty.pressure)) if own
+    ]
+    if rated and all(needed > own.value * SLACK for own, needed in rated):
+        flow, pressure = round(duty.flow / LITRE_PER_HOUR), round(duty.pressure / HPA)
+        remarks.add("weak-pump/heating_rated", [duty.element], flow=flow, pressure=pressure, origin=rated[0][0].origin)
+
+
+def _check_choice(duty: PumpDuty, load: float, at: list[int], remarks: Remarks) -> None:
     point = duty.choice
     if point is None:
         return
-    power = point.electric_power or 0.0
-    if point.flow > MOST_SURPLUS_FLOW * duty.flow:
-        remarks.add("oversized-pump", at, product=product, times=round(point.flow / duty.flow, 1))
-    elif power > max(MOST_THOUSANDTHS * load / 1000, LEAST_POWER_OF_NOTE):
-        remarks.add("oversized-pump/power", at, product=product, share=round(1000 * power / load, 1))
-    elif not top_flow / 3 <= duty.flow <= 2 * top_flow / 3:
-        remarks.add("pump-off-curve/middle_third", at, product=product)
+    rule = broken_rule(point, duty.flow, load)
+    if rule == "flow":
+        remarks.add("oversized-pump", at, product=point.product, times=round(point.flow / duty.flow, 1))
+    elif rule == "power":
+        share = round(1000 * (point.electric_power or 0.0) / load, 1)
+        remarks.add("oversized-pump/power", at, product=point.product, share=share)
+    elif rule == "middle_third":
+        remarks.add("pump-off-curve/middle_third", at, product=point.product)

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ifc_adapter.terms import Service
-from sizing.trees import path_sum, subtree_sum
+from sizing.trees import path_sum, subtree_max, subtree_sum
 from sizing.units import BoolArray, FloatArray, IntArray
-from topology.heating import Consumer, Zone
+from topology.heating import Consumer, Tie, Zone
 from topology.networks import NONE, Sections
 
 
@@ -35,6 +35,12 @@ class Circuits:
         """Return for each section the sum over the consumers that it serves."""
         ends = np.concatenate((self.last_supply, self.first_return))
         return self.gather(np.bincount(ends, np.tile(by_consumer, 2), len(self.sections)).astype(float))
+
+    def largest_below(self, by_consumer: FloatArray) -> FloatArray:
+        """Return for each section the largest value among the consumers that it serves, and 0 at least."""
+        by_section = np.zeros(len(self.sections))
+        np.maximum.at(by_section, np.concatenate((self.last_supply, self.first_return)), np.tile(by_consumer, 2))
+        return subtree_max(self._parent, by_section[self._order])[self._place]
 
     def gather(self, by_section: FloatArray) -> FloatArray:
         """Return each section's value plus those of the sections beyond it."""
@@ -74,6 +80,21 @@ class Circuits:
             path.append(section)
             section = int(self.towards_plant[section])
         return path
+
+    def with_side_ways(self, marked: BoolArray) -> BoolArray:
+        """Return the marks with the bypasses and rings beside the marked sections."""
+        marked = marked.copy()
+        for border in self.zone.borders:
+            marked[list(border.bypass)] = marked[border.feed]
+        for stage in (stage for consumer in self.consumers for stage in consumer.stages):
+            marked[list(stage.bypass)] = marked[stage.section]
+        for ring in map(self.ring_of, self.zone.ties):
+            marked[ring] = marked[ring].any()
+        return marked
+
+    def ring_of(self, tie: Tie) -> list[int]:
+        """Return the sections of the ring that `tie` closes."""
+        return [*tie.sections, *sorted(set(self.path(tie.start)) ^ set(self.path(tie.end)))]
 
     @cached_property
     def is_emitting(self) -> BoolArray:

@@ -1,4 +1,4 @@
-"""From the consumers' loads to each section's flow and temperature."""
+"""From the consumers' needs to each section's flow and temperature, in each operating state."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,28 +7,31 @@ from typing import NamedTuple
 import numpy as np
 
 from ifc_adapter.records import Model
-from ifc_adapter.terms import Role
 from sizing.heating.circuits import Circuits
-from sizing.heating.options import HOTTEST_FLOOR, HeatingOptions
-from sizing.physics.elementwise import Values, elementwise
-from sizing.physics.water import HEAT_CAPACITY
-from sizing.units import KILOWATT, FloatArray
-from topology.heating import Border, Consumer, Sink, Zone
-from topology.networks import NONE
+from sizing.heating.either_or import find_diverters, positions
+from sizing.heating.mixing import mixing_borders
+from sizing.heating.needs import Need, flow_for, generator_outputs
+from sizing.heating.one_pipe import StageState, cool_along, divide_flow, stage_states
+from sizing.heating.simultaneity import counted_share
+from sizing.units import BoolArray, FloatArray, IntArray
+from topology.heating import Border, Sink
 from topology.remarks import Remarks
 
-NOMINAL_DENSITY = 1000.0  # kg/m³
-PLAUSIBLE_LOAD = (50.0, 20e3)  # W, of one radiator
-LEAST_COVER = 0.9  # of the load, by the generators' output
+HEATING, CHARGING, TAPPING = "heating", "charging", "tapping"
 
 
-class Need(NamedTuple):
-    """What a consumer asks for. A separator's water returns at `return_temperature`, however hot it comes."""
+class State(NamedTuple):
+    """One way in which the plant runs. While flat stations tap, each section has the most that it may carry."""
 
-    load: float
-    supply_temperature: float
-    spread: float
-    return_temperature: float | None = None
+    name: str
+    taken: FloatArray
+    """By consumer: its flow."""
+    heat: FloatArray
+    """By consumer."""
+    flow: FloatArray
+    """By section. On a ring main it is negative where the water runs against the section."""
+    load: FloatArray
+    temperature: FloatArray
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,172 +43,174 @@ class Demand:
     flow: FloatArray
     inlet: FloatArray
     outlet: FloatArray
+    home: IntArray
+    """The state in which it gets that flow."""
     # By section
     section_load: FloatArray
     section_flow: FloatArray
-    """That which it is sized for. A mixer's bypass may have to carry all that the valve does."""
+    """That which it is sized for: the most of any state. A mixer's bypass may have to carry all that the valve does."""
     temperature: FloatArray
-    admixed: Mapping[Border, float]
-    """The flow in each bypass that is open at the design state."""
+    admixed: Sequence[Border]
+    """The bypasses that are open, outer ones first."""
+    states: Sequence[State]
+    stages: Mapping[int, Sequence[StageState]]
+    """By consumer, for one-pipe mains."""
+    needs: Sequence[Need]
 
 
-@elementwise
-def flow_for(load: Values, spread: Values) -> Values:
-    """Return the flow in m³/s that carries `load` W at `spread` K: 0.86 m³/h for 1 kW and 1 K, as in RAVEL's leaflet.
+class Ends(NamedTuple):
+    """The consumers, with each radiator of a one-pipe main by itself."""
 
-    >>> round(flow_for(50e3, 20.0) * 3600, 2)
-    2.15
-    """
-    return load / (NOMINAL_DENSITY * HEAT_CAPACITY * spread)
-
-
-def needs_of(
-    model: Model, zone: Zone, fed: Mapping[int, Need], options: HeatingOptions, remarks: Remarks
-) -> dict[Consumer, Need]:
-    """Return the needs of the consumers that have a load. `fed` has those of the separators that feed other zones."""
-    needs = {}
-    # A generator that only charges a tank gives it all that it has.
-    outputs = _outputs(model, zone) if len(zone.consumers) == 1 and zone.separator == NONE else [0.0]
-    offered = sum(outputs) if all(outputs) else None
-    for consumer in zone.consumers:
-        if consumer.sink is Sink.SEPARATOR and consumer.element in fed:
-            needs[consumer] = fed[consumer.element]
-        elif load := _load(model, consumer, offered, options, remarks):
-            supply, spread = options.supply_temperature, options.spread
-            if consumer.sink is Sink.FLOOR_LOOP:
-                supply, spread = options.floor_design
-            elif consumer.sink is Sink.CHARGING:
-                spread = min(spread, options.charging_spread)
-            needs[consumer] = Need(load, supply, spread)
-    doubtful = [
-        consumer.element
-        for consumer in needs
-        if model.elements[consumer.element].modelled.heat_load_doubt
-        and needs[consumer].load == model.elements[consumer.element].modelled.heat_load
-        and model.elements[consumer.element].inputs.heat_load is None
-    ]
-    if doubtful:
-        first = model.elements[doubtful[0]].modelled
-        remarks.add("doubtful-heat-load", doubtful, given=first.heat_load_doubt, load=round(first.heat_load or 0))
-    return needs
+    consumer: IntArray
+    element: IntArray
+    part: IntArray
+    load: FloatArray
+    flow: FloatArray
+    inlet: FloatArray
+    outlet: FloatArray
 
 
-def find_demand(
-    model: Model, circuits: Circuits, needs: Sequence[Need], supply: float, room: float, remarks: Remarks
-) -> Demand:
-    """Return the design state of a zone whose generators give `supply` °C."""
-    load, wanted, spread, fixed_return = np.array(needs, dtype=float).T
-    inlet, temperature = np.full(len(needs), supply, float), np.full(len(circuits.sections), supply, float)
-    mixing: list[tuple[Border, float]] = []
-    for border in sorted(circuits.zone.borders, key=lambda border: border.feed):
-        if border.mixer is not None and _mixes(model, circuits, border):
-            served, stated = circuits.served(border.feed), model.elements[border.mixer].inputs.set_temperature
-            mixed = float(wanted[served].max())
-            if stated is not None and stated - spread[served].max() <= room:
-                remarks.add("low-heat-output/set_temperature", [border.mixer], used=mixed)
-            elif stated is not None:
-                mixed = stated
-            if mixed < temperature[border.feed]:
-                mixing.append((border, mixed))
-                inlet[served] = temperature[circuits.beyond(border.feed, border.back)] = mixed
-    outlet = np.where(fixed_return < inlet, fixed_return, inlet - spread)
-    flow = flow_for(load, inlet - outlet)
-    section_flow, carried = circuits.below(flow), circuits.below(flow * outlet)
-    admixed = {}
-    for border, mixed in reversed(mixing):
-        feed, back = temperature[border.feed], carried[border.back] / section_flow[border.back]
-        admixed[border] = section_flow[border.back] * (feed - mixed) / (feed - back)
-        for section in (*circuits.path(border.feed), *circuits.path(border.back)):
-            section_flow[section] -= admixed[border]
-            carried[section] -= admixed[border] * back
-    returns = ~circuits.is_supply & (circuits.count > 0)
-    temperature[returns] = carried[returns] / section_flow[returns]
-    section_load, back = circuits.below(load), float(temperature[circuits.generator.last])
+def ends_of(circuits: Circuits, demand: Demand) -> Ends:
+    elements = np.array([consumer.element for consumer in circuits.consumers])
+    by_consumer = (elements, circuits.consumer_parts, demand.load, demand.flow, demand.inlet, demand.outlet)
+    ends = Ends(np.arange(len(elements)), *by_consumer)
+    if not demand.stages:
+        return ends
+    rows = [row for row in zip(*ends, strict=True) if row[0] not in demand.stages]
+    for number, states in demand.stages.items():
+        for stage, load, share, inlet, outlet in states:
+            part = circuits.sections.offsets[stage.section + 1] - 1
+            rows.append((number, stage.element, part, load, share * demand.flow[number], inlet, outlet))
+    return Ends(*map(np.array, zip(*sorted(rows, key=lambda row: row[0]), strict=True)))
+
+
+def find_demand(model: Model, circuits: Circuits, needs: Sequence[Need], supply: float, remarks: Remarks) -> Demand:
+    """Return the design states of a zone whose generators give `supply` °C."""
+    zone = _Zone(model, circuits, needs, supply, remarks)
+    is_station = np.array([need.between_taps is not None for need in needs])
+    is_charged = np.array([consumer.sink is Sink.CHARGING for consumer in circuits.consumers]) & ~is_station
+    diverters = find_diverters(model, circuits, Remarks(model))
+    states: list[State] = []
+    home = np.full(len(needs), -1)
+    for is_on in positions(circuits, diverters, zone.flow):
+        name = CHARGING if states and (is_on & is_charged & (home < 0)).any() else HEATING
+        if (state := zone.state(name, is_on, np.zeros_like(is_on))).taken.any():
+            home[is_on & ~is_station & (home < 0)] = len(states)
+            states.append(state)
+        if (is_on & is_station).any():
+            home[is_on & is_station & (home < 0)] = len(states)
+            states.append(zone.state(TAPPING, is_on, is_on & is_station))
+    first, last = circuits.generator.first, circuits.generator.last
+    leading = max(states, key=lambda state: (round(state.load[first], 6), state.flow[first]))
+    section_flow, temperature = envelope(circuits, states)
+    return Demand(
+        supply_temperature=supply,
+        return_temperature=float(leading.temperature[last]),
+        load=zone.load,
+        flow=zone.flow,
+        inlet=zone.inlet,
+        outlet=zone.outlet,
+        home=home,
+        section_load=np.max([state.load for state in states], axis=0),
+        section_flow=section_flow,
+        temperature=temperature,
+        admixed=list(zone.mixed),
+        states=states,
+        stages=zone.stages,
+        needs=needs,
+    )
+
+
+def envelope(circuits: Circuits, states: Sequence[State]) -> tuple[FloatArray, FloatArray]:
+    """Return the flow that each section is sized for, and its temperature at that flow."""
+    flows = np.abs([state.flow for state in states])
+    at = flows.argmax(axis=0), np.arange(flows.shape[1])
+    flow, temperature = flows[at], np.array([state.temperature for state in states])[at]
     for border in circuits.zone.borders:
-        if border.bypass and circuits.count[border.feed]:
-            section_flow[list(border.bypass)] = section_flow[border.feed] + admixed.get(border, 0.0)
+        if border.bypass:
+            flow[list(border.bypass)] = (flows[:, border.feed] + flows[:, border.bypass[0]]).max()
             temperature[list(border.bypass)] = temperature[border.back]
-    _share_between_generators(model, circuits, (section_flow, section_load), remarks)
-    for generator in circuits.zone.generators:
-        temperature[list(generator.return_leg)] = back
-    _check_output(model, circuits, load, remarks)
-    floors = [c.element for c, t in zip(circuits.consumers, inlet, strict=True) if _is_scalded(c, t)]
-    remarks.add("hot-floor", floors, limit=HOTTEST_FLOOR)
-    return Demand(supply, back, load, flow, inlet, outlet, section_load, section_flow, temperature, admixed)
+    return flow, temperature
 
 
-def _check_output(model: Model, circuits: Circuits, load: FloatArray, remarks: Remarks) -> None:
-    """A tank's coil does not count, as it is charged while the rooms wait."""
-    outputs = _outputs(model, circuits.zone)
-    taken = float(load[[consumer.sink is not Sink.CHARGING for consumer in circuits.consumers]].sum())
-    if circuits.zone.separator == NONE and all(outputs) and sum(outputs) < LEAST_COVER * taken:
-        generators = (generator.element for generator in circuits.zone.generators)
-        has, needs = (round(power / KILOWATT, 2) for power in (sum(outputs), taken))
-        remarks.add("weak-generator", generators, output=has, load=needs)
+def _outlets(needs: Sequence[Need], inlet: FloatArray) -> FloatArray:
+    """A charging circuit with a spread of its own returns no colder than the circuits behind the separator do."""
+    rows = [(need.spread, need.return_temperature, need.charging_spread) for need in needs]
+    spread, fixed_return, charging = np.array(rows, dtype=float).T
+    return np.where(fixed_return < inlet, np.fmax(fixed_return, inlet - charging), inlet - spread)
 
 
-def _is_scalded(consumer: Consumer, inlet: float) -> bool:
-    return consumer.sink is Sink.FLOOR_LOOP and inlet > HOTTEST_FLOOR
+class _Zone:
+    """What all states of a zone have in common."""
+
+    def __init__(self, model: Model, circuits: Circuits, needs: Sequence[Need], supply: float, remarks: Remarks):
+        self.circuits = circuits
+        self.inlet, self.temperature = (
+            np.full(len(needs), supply, float),
+            np.full(len(circuits.sections), supply, float),
+        )
+        self.mixed: dict[Border, float] = {}
+        for border in mixing_borders(model, circuits):
+            served, feed = circuits.served(border.feed), float(self.temperature[border.feed])
+            mixed = min(max(needs[number].supply_temperature for number in served.tolist()), feed)
+            if mixed < feed or border.is_open:
+                self.mixed[border] = mixed
+                self.inlet[served] = self.temperature[circuits.beyond(border.feed, border.back)] = mixed
+        self.load, self.outlet = np.array([need.load for need in needs]), _outlets(needs, self.inlet)
+        self.flow = flow_for(self.load, self.inlet - self.outlet)
+        resting = [need.between_taps or need for need in needs]
+        self.resting_load = np.array([need.load for need in resting])
+        self.resting_flow = flow_for(self.resting_load, self.inlet - _outlets(resting, self.inlet))
+        self.stages = {
+            number: stage_states(
+                model, circuits, number, need.shares, (self.inlet[number], self.outlet[number]), remarks
+            )
+            for number, need in enumerate(needs)
+            if circuits.consumers[number].stages
+        }
+        self.generator_shares = _generator_shares(model, circuits, remarks)
+
+    def state(self, name: str, is_on: BoolArray, is_tapping: BoolArray) -> State:
+        circuits, temperature = self.circuits, self.temperature.copy()
+        taken, heat = self.resting_flow * is_on, self.resting_load * is_on
+        # A flow in m³/s times its temperature stands for the heat that it carries.
+        carried = taken * self.inlet - flow_for(heat, 1.0)
+        flow, load, brought = (circuits.below(values) for values in (taken, heat, carried))
+        if is_tapping.any():
+            extra = np.maximum(self.flow - taken, 0.0) * is_tapping
+            share = counted_share(circuits, is_tapping, extra)
+            flow += share * circuits.below(extra)
+            load += share * circuits.below((self.load - heat) * (extra > 0))
+            brought += share * circuits.below((self.flow * self.outlet - carried) * (extra > 0))
+            taken, heat = np.where(is_tapping, self.flow, taken), np.where(is_tapping, self.load, heat)
+        for border, mixed in reversed(self.mixed.items()):
+            if flow[border.back] > 0:
+                feed, back = temperature[border.feed], brought[border.back] / flow[border.back]
+                flow[list(border.bypass)] = admixed = flow[border.back] * (feed - mixed) / (feed - back)
+                temperature[list(border.bypass)] = back
+                outside = [*circuits.path(border.feed), *circuits.path(border.back)]
+                flow[outside] -= admixed
+                brought[outside] -= admixed * back
+        returns = ~circuits.is_supply & (circuits.count > 0) & (flow > 0)
+        temperature[returns] = brought[returns] / flow[returns]
+        back = temperature[circuits.generator.last]
+        temperature[~circuits.is_supply & (circuits.count == 0) & (flow == 0)] = back
+        for number, stages in self.stages.items():
+            divide_flow(stages, taken[number], flow)
+            cool_along(circuits, stages, temperature)
+        on_legs = self.generator_shares > 0
+        for quantity in (flow, load):
+            quantity[on_legs] = quantity[circuits.generator.first] * self.generator_shares[on_legs]
+        return State(name, taken, heat, flow, load, temperature)
 
 
-def _mixes(model: Model, circuits: Circuits, border: Border) -> bool:
-    """A three-way valve mixes if a pump beyond it drives just its circuits. Otherwise it diverts."""
-    count, parts = circuits.count, circuits.sections.parts
-    if not count[border.feed] or set(circuits.served(border.feed)) != set(circuits.served(border.back)):
-        return False
-    beyond = circuits.beyond(border.feed, border.back) & (count == count[border.feed])
-    return any(model.elements[index].role is Role.PUMP for index in parts.element[beyond[parts.section]].tolist())
-
-
-def _share_between_generators(
-    model: Model, circuits: Circuits, quantities: Sequence[FloatArray], remarks: Remarks
-) -> None:
-    generators = circuits.zone.generators
-    if len(generators) == 1:
-        return
-    outputs = _outputs(model, circuits.zone)
+def _generator_shares(model: Model, circuits: Circuits, remarks: Remarks) -> FloatArray:
+    """Return what each section of the generators' own legs carries of the whole."""
+    generators, shares = circuits.zone.generators, np.zeros(len(circuits.sections))
+    outputs = generator_outputs(model, circuits.zone)
     if not all(outputs):
         outputs = [1.0] * len(generators)
-        remarks.add("assumed-load/generators", (generator.element for generator in generators))
-    for quantity in quantities:
-        total, shares = quantity[circuits.generator.first], np.zeros(len(quantity))
-        for generator, output in zip(generators, outputs, strict=True):
-            shares[[*generator.supply_leg, *generator.return_leg]] += output / sum(outputs)
-        quantity[shares > 0] = total * shares[shares > 0]
-        for border in circuits.zone.borders:
-            if shares[border.feed]:
-                quantity[list(border.bypass)] = quantity[border.feed]
-
-
-def _outputs(model: Model, zone: Zone) -> list[float]:
-    elements = (model.elements[generator.element] for generator in zone.generators)
-    return [element.inputs.heat_load or element.modelled.heat_load or 0.0 for element in elements]
-
-
-def _load(
-    model: Model, consumer: Consumer, offered: float | None, options: HeatingOptions, remarks: Remarks
-) -> float | None:
-    element, at = model.elements[consumer.element], [consumer.element]
-    stated = [load for index in consumer.members or at if (load := model.elements[index].inputs.heat_load) is not None]
-    if len(stated) > 1:
-        is_one = len(set(stated)) == 1
-        remarks.add("assumed-load/loop" if is_one else "assumed-load/loop_sum", at)
-        stated = [stated[0] if is_one else sum(stated)]
-    is_emitter = consumer.sink in (Sink.RADIATOR, Sink.FLOOR_LOOP)
-    if stated:
-        remarks.add("missing-heat-load/zero", () if stated[0] > 0 else at)
-        remarks.add("doubtful-heat-load/stated", at * (0 < stated[0] < PLAUSIBLE_LOAD[0]), least=PLAUSIBLE_LOAD[0])
-        return stated[0]
-    load = element.modelled.heat_load
-    if load and load > 0:
-        if consumer.sink is Sink.RADIATOR and not PLAUSIBLE_LOAD[0] <= load <= PLAUSIBLE_LOAD[1]:
-            remarks.add("doubtful-heat-load/size", at, least=PLAUSIBLE_LOAD[0], most=PLAUSIBLE_LOAD[1])
-        return load
-    if is_emitter and options.default_load:
-        remarks.add("assumed-load", at, load=options.default_load)
-        return options.default_load
-    if offered and not is_emitter:
-        remarks.add("assumed-load/output", at, load=offered)
-        return offered
-    remarks.add("missing-heat-load" if is_emitter else "missing-heat-load/tank", at)
-    return None
+        remarks.add("assumed-load/generators", (generator.element for generator in generators if len(generators) > 1))
+    for generator, output in zip(generators, outputs, strict=True):
+        shares[[*generator.supply_leg, *generator.return_leg]] += output / sum(outputs)
+    return shares

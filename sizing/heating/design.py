@@ -1,12 +1,13 @@
 """A sized and balanced zone, whether a pump drives it or gravity."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from sizing.heating.balance import Balance
 from sizing.heating.circuits import Circuits
 from sizing.heating.demand import Demand
+from sizing.heating.presets import Balance
+from sizing.heating.regulators import Regulator
 from sizing.results import Figure, Outcome, PumpDuty
 from sizing.section_results import SizedSections
 from sizing.simulation.pipe_heat import PipeHeat
@@ -52,6 +53,15 @@ class ZoneDesign:
     mixer_throttling: FloatArray
     """By part: that of mixing valves alone, which stays when all other valves are open."""
     circles: Sequence[Circle]
+    circuit_loss: FloatArray
+    """By consumer: with all valves open, in the state in which it runs."""
+    regulators: Sequence[Regulator] = ()
+
+
+def with_figures(design: ZoneDesign, figures: Sequence[Figure]) -> ZoneDesign:
+    """Return the design with further figures on its first system."""
+    first, *others = design.circles
+    return replace(design, circles=[first._replace(figures=(*first.figures, *figures)), *others])
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,14 +10,16 @@ from findings import Finding
 from ifc_adapter.records import Model
 from ifc_adapter.terms import Kind
 from sizing.catalogue import Catalogue
-from sizing.heating.balance import balance, find_valves
+from sizing.heating.balance import find_valves, share_out
 from sizing.heating.circuits import Circuits
 from sizing.heating.cooling import Temperatures, cool, driving_pressure
-from sizing.heating.demand import NOMINAL_DENSITY, Demand
+from sizing.heating.demand import Demand
 from sizing.heating.design import Circle, ZoneDesign
 from sizing.heating.klinger import GravityLosses, estimates, gravity_losses
 from sizing.heating.losses import gradient_law
+from sizing.heating.needs import NOMINAL_DENSITY
 from sizing.heating.options import HeatingOptions
+from sizing.heating.presets import Setter
 from sizing.heating.stations import pump_parts
 from sizing.hydraulics import Hydraulics, hydraulics, loss_by_part
 from sizing.insulation import BASEMENT_AIR, Insulation, part_insulation
@@ -179,25 +181,27 @@ def size_gravity(
     pipes = parts.element[parts.way == Way.PIPE].tolist()
     remarks.add("gravity-rules/heights", [index for index in pipes if not has_extent(model.elements[index])])
     part_loss = loss_by_part(sections, state.sized.losses, state.sized.state)
-    nothing = np.zeros(len(spare))
-    balanced = balance(
-        model, catalogue, circuits, state.sized, valves, part_loss, spare, nothing, remarks, by_gravity=True
-    )
+    throttling = share_out(circuits, valves, spare, np.zeros(len(spare)))
+    setter = Setter(model, catalogue, circuits, demand, state.sized, remarks, by_gravity=True)
+    balanced = setter.balance(valves, part_loss, throttling)
     inlet, outlet = state.temperatures
     heat_loss = (inlet - outlet) * system.mass_flow[parts.section] * water.HEAT_CAPACITY
     heat_loss[circuits.consumer_parts] = heat_loss[circuits.generator_parts] = 0.0
+    flow = state.sized.state.flow[circuits.last_supply]
     real = replace(
         demand,
         return_temperature=float(inlet[circuits.generator_parts[0]]),
-        flow=state.sized.state.flow[circuits.last_supply],
+        flow=flow,
         inlet=inlet[circuits.consumer_parts],
         outlet=outlet[circuits.consumer_parts],
         section_flow=state.sized.state.flow,
         temperature=state.section_temperature,
+        states=(demand.states[0]._replace(taken=flow, flow=state.sized.state.flow),),
     )
     design = ZoneDesign(
         by_gravity=True,
         circuits=circuits,
+        circuit_loss=circuits.along(state.sized.state.loss),
         demand=real,
         sized=state.sized,
         heat=state.heat,

@@ -2,19 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ifc_adapter.inputs import NO_INPUTS
 from ifc_adapter.records import Element, Model
-from ifc_adapter.terms import Kind, Role
+from ifc_adapter.terms import STATIONS, Kind, Role
 from sizing.catalogue import Catalogue
 from sizing.heating.circuits import Circuits
 from sizing.heating.options import HeatingOptions
+from sizing.heating.regulators import regulating_parts
 from sizing.hydraulics import GradientLaw
-from sizing.part_losses import Loss, PartLosses, part_losses
-from sizing.physics import friction
-from sizing.units import HPA, FloatArray
-from topology.heating import Sink
+from sizing.part_losses import VALVES, Loss, PartLosses, part_losses
+from sizing.physics import friction, kv
+from sizing.pipe_sizes import Sizes
+from sizing.units import HPA, FloatArray, IntArray
+from sizing.valve_names import stated_product
+from topology.heating import Sink, Zone
+from topology.networks import NONE
+from topology.remarks import Remarks
+
+if TYPE_CHECKING:
+    from sizing.solver import Friction
 
 WIDEST_THREADED = 0.066  # m of bore; wider steel pipe is welded tube
 OPEN_VESSELS = (Kind.BUFFER, Kind.LOW_LOSS_HEADER, Kind.MANIFOLD)
@@ -29,20 +39,43 @@ def _brabbee(flow: FloatArray, bore: FloatArray, _roughness: FloatArray, _temper
     return np.where(bore <= WIDEST_THREADED, threaded, welded)
 
 
+def solver_friction(sizes: Sizes, options: HeatingOptions) -> "Friction | IntArray":
+    from sizing.solver import Friction
+
+    if options.friction != "brabbee":
+        return Friction.COLEBROOK
+    return np.where(sizes.bore <= WIDEST_THREADED, Friction.BRABBEE_THREADED, Friction.BRABBEE_WELDED)
+
+
 def pumped_losses(
     model: Model, circuits: Circuits, catalogue: Catalogue, materials: Sequence[str], flow: FloatArray
 ) -> PartLosses:
     """Return the losses by part. An assumed one holds at the section's `flow`, and grows with its square."""
     sinks = {consumer.element: consumer.sink for consumer in circuits.zone.consumers}
+    for border in circuits.zone.borders:
+        if border.is_open and circuits.count[border.feed] == 1:
+            # What has a pump to itself is an air heater's coil rather than a radiator.
+            consumer = circuits.consumers[circuits.served(border.feed)[0]]
+            sinks[consumer.element] = Sink.CHARGING if consumer.sink is Sink.RADIATOR else consumer.sink
+    regulating = regulating_parts(model, catalogue, circuits, flow)
     assumed: list[int] = []
+    remarks = Remarks(model)
+    model, primary = _with_heating_sides(model, circuits.zone, catalogue, remarks)
 
     def own_default(part: int, element: Element) -> Loss | None:
         if element.role is Role.FITTING:
             return None
         if element.is_pipe:
             return Loss()
-        key = _flat_key(element, sinks.get(int(circuits.sections.parts.element[part])))
-        if key:
+        index = int(circuits.sections.parts.element[part])
+        if index in primary:
+            assumed.append(part)
+            return Loss(fixed=primary[index])
+        if index in regulating:
+            return Loss()
+        if element.role in VALVES and (stated := stated_product(element, catalogue, 0)) and stated.key:
+            return Loss(resistance=kv.resistance(catalogue.valves[stated.key].kv_m3_h[-1]))
+        if key := _flat_key(element, sinks.get(index)):
             assumed.append(part)
             return Loss(fixed=catalogue.flat_loss_hpa[key] * HPA, assumption="assumed-loss")
         if element.role in (Role.RADIATOR, Role.FIXTURE):
@@ -56,7 +89,32 @@ def pumped_losses(
     moving = np.array([part for part in assumed if flow[circuits.sections.parts.section[part]] > 0], dtype=np.int64)
     resistance[moving] += fixed[moving] / flow[circuits.sections.parts.section[moving]] ** 2
     fixed[assumed] = 0.0
-    return replace(losses, resistance=resistance, fixed=fixed)
+    return replace(losses, resistance=resistance, fixed=fixed, findings=(*losses.findings, *remarks.findings()))
+
+
+def _with_heating_sides(
+    model: Model, zone: Zone, catalogue: Catalogue, remarks: Remarks
+) -> tuple[Model, dict[int, float]]:
+    """Return the model without the losses that are those of a drinking side, and what the heating sides lose."""
+    primary: dict[int, float] = {}
+    for consumer in zone.consumers:
+        element, at = model.elements[consumer.element], [consumer.element]
+        if element.inputs.primary_pressure_loss is not None:
+            primary[consumer.element] = element.inputs.primary_pressure_loss
+        elif element.kind in STATIONS:
+            loss_hpa = catalogue.flat_loss_hpa[f"heating_{element.kind}"]
+            primary[consumer.element] = loss_hpa * HPA
+            remarks.add("assumed-loss/station_primary", at, taken=loss_hpa)
+        elif element.role is Role.HEATER and len(element.ports) > 2 and element.inputs.rated_pressure_loss:
+            remarks.add("assumed-loss/both_sides", at)
+    if zone.separator != NONE and model.elements[zone.separator].kind in STATIONS:
+        primary[zone.separator] = 0.0
+    if not primary:
+        return model, primary
+    elements = list(model.elements)
+    for index in primary:
+        elements[index] = elements[index]._replace(inputs=NO_INPUTS)
+    return replace(model, elements=tuple(elements)), primary
 
 
 def _flat_key(element: Element, sink: Sink | None) -> str | None:

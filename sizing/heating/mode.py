@@ -5,7 +5,7 @@ import numpy as np
 from ifc_adapter.records import Model
 from ifc_adapter.terms import Kind, Role
 from sizing.heating.circuits import Circuits
-from sizing.heating.demand import flow_for
+from sizing.heating.needs import flow_for
 from sizing.heating.options import HeatingOptions
 from sizing.physics import friction
 from sizing.units import FloatArray
@@ -20,7 +20,7 @@ HIGH_MAIN = 0.5  # m
 
 
 def suits_gravity(network: HeatingNetwork) -> bool:
-    """Tell whether Klinger's method covers the layout: one boiler, no mixer or separator, and known heights."""
+    """Tell whether Klinger covers the layout: one boiler, two pipes, no ring, mixer or separator, and heights."""
     zone = network.zones[0]
     parts = zone.sections.parts
     return (
@@ -28,6 +28,7 @@ def suits_gravity(network: HeatingNetwork) -> bool:
         and zone.separator == NONE
         and not zone.generators[0].is_open_end
         and all(border.mixer is None for border in zone.borders)
+        and not (zone.ties or any(consumer.stages for consumer in zone.consumers))
         and bool(np.isfinite(parts.start_height + parts.end_height).all())
     )
 

@@ -2,125 +2,178 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from findings import Finding
 from ifc_adapter.records import Model
+from ifc_adapter.terms import Kind
 from sizing.catalogue import Catalogue
-from sizing.heating.balance import EMITTERS, WORTH_A_VALVE, balance, find_valves, open_losses
+from sizing.heating.balance import Valves, find_valves, open_losses, share_out
 from sizing.heating.checks import check_pipes, check_pump
 from sizing.heating.circuits import Circuits
 from sizing.heating.cooling import driving_pressure
-from sizing.heating.demand import Demand
+from sizing.heating.demand import Demand, ends_of
 from sizing.heating.design import Circle, ZoneDesign
-from sizing.heating.losses import gradient_law, pumped_losses
+from sizing.heating.loads import EMITTERS
+from sizing.heating.one_pipe import stage_valves
 from sizing.heating.options import HeatingOptions
+from sizing.heating.pipes import size_pipes
+from sizing.heating.presets import WORTH_A_VALVE, Setter
+from sizing.heating.regulating import held_pressures, with_authority
+from sizing.heating.regulators import Regulator, find_regulators, with_least_drops
+from sizing.heating.state_losses import StateLosses
 from sizing.heating.stations import Drive, Station, find_drive, pump_parts, worst_generator
-from sizing.hydraulics import hydraulics, loss_by_part
+from sizing.hydraulics import loss_by_part
 from sizing.insulation import BASEMENT_AIR, part_insulation
-from sizing.pipe_sizes import PipeOptions, size_table, tapped_groups, widen_together
-from sizing.pumps import pump_duty
+from sizing.pumps import head, pump_duty
 from sizing.results import PumpDuty
 from sizing.section_results import SizedSections
 from sizing.simulation.pipe_heat import PipeHeat
-from sizing.units import FloatArray
+from sizing.units import BoolArray, FloatArray
 from topology.heating import Generator
 from topology.networks import NONE, Way
 from topology.remarks import Remarks
 
-DEFAULT_MATERIAL = "steel"
+
+class _Pressures(NamedTuple):
+    sized: SizedSections
+    part_loss: FloatArray
+    valves: Valves
+    circuit_loss: FloatArray
+    drive: Drive
+    mixer_throttling: FloatArray
+    throttling: FloatArray
+    """By part, with that of the mixers."""
 
 
 def size_pumped(
     model: Model, circuits: Circuits, demand: Demand, catalogue: Catalogue, options: HeatingOptions, remarks: Remarks
 ) -> tuple[ZoneDesign, tuple[Finding, ...]]:
     """Return the design, and the findings that are not among the `remarks`."""
-    sized, findings = _size_pipes(model, circuits, demand, catalogue, options)
-    pumps, loss = pump_parts(model, circuits), sized.state.loss
-    if reference := worst_generator(circuits, pumps, loss):
+    sized, demand, findings = size_pipes(model, circuits, demand, catalogue, options)
+    pumps = pump_parts(model, circuits)
+    if reference := worst_generator(circuits, pumps, sized.state.loss):
         circuits = Circuits(circuits.zone, circuits.consumers, reference)
         sized = replace(sized, sections=circuits.sections)
-    check_pipes(catalogue, sized, demand.temperature, options, remarks)
+    check_pipes(catalogue, sized, demand.temperature, circuits.zone.laid, options, remarks)
 
     inlet, outlet = _part_temperatures(circuits, demand)
     weight = driving_pressure(circuits, (inlet + outlet) / 2)
     counted = weight if options.buoyancy else np.zeros_like(weight)
-    valves, part_loss = find_valves(model, circuits, demand), loss_by_part(circuits.sections, sized.losses, sized.state)
-    is_emitter = np.array([consumer.sink in EMITTERS for consumer in circuits.consumers])
-    reserve = is_emitter * np.maximum(options.valve_pressure - open_losses(valves, part_loss), 0.0)
-    # A pump does not rely on buoyancy, which is gone in mild weather; it only overcomes what is against it.
-    needed = reserve + np.maximum(-counted, 0.0)
-    drive = find_drive(circuits, pumps, _real_loss(sized, demand, options), needed, demand.admixed)
-    available = drive.available + counted
-    spare = available - circuits.along(loss)
-    balanced = balance(model, catalogue, circuits, sized, valves, part_loss, spare, reserve, remarks)
-    mixer_throttling = np.zeros_like(balanced.throttling)
-    mixer_throttling[list(drive.throttling)] = list(drive.throttling.values())
-    throttling = balanced.throttling + mixer_throttling
-    for leg in drive.side_legs:
+    regulators: Sequence[Regulator] = find_regulators(model, catalogue, circuits, demand, sized)
+    valves = find_valves(model, circuits, demand, regulators)
+
+    def pressures(own: Sequence[Regulator]) -> _Pressures:
+        return _pressures(model, circuits, demand, with_least_drops(sized, own), valves, own, pumps, counted, options)
+
+    def across(own: Sequence[Regulator]) -> list[float]:
+        found = pressures(own)
+        return [float((found.part_loss + found.throttling)[regulator.way].sum()) for regulator in own]
+
+    regulators = with_authority(regulators, across)
+    found = pressures(regulators)
+    setter = Setter(model, catalogue, circuits, demand, found.sized, remarks)
+    balanced, throttling = (
+        setter.balance(found.valves, found.part_loss, found.throttling, regulators),
+        found.throttling.copy(),
+    )
+    for leg in found.drive.side_legs:
         throttling[circuits.sections.offsets[leg.generator.first]] += max(-leg.pressure, 0.0)
         remarks.add("missing-balancing-valve/generator", [leg.generator.element] * (-leg.pressure >= WORTH_A_VALVE))
 
-    circles = _circles(model, catalogue, circuits, demand, drive, remarks)
-    heat, thickness = _pipe_heat(model, circuits, sized, options, remarks)
+    circles = _circles(model, catalogue, circuits, demand, found.drive, _shielded(circuits, regulators), remarks)
+    heat, thickness = _pipe_heat(model, circuits, found.sized, options, remarks)
     heat_loss = heat.transfer * circuits.sections.parts.length * (outlet - heat.ambient)
     heat_loss[demand.section_flow[circuits.sections.parts.section] <= 0] = 0.0
     design = ZoneDesign(
         by_gravity=False,
         circuits=circuits,
         demand=demand,
-        sized=sized,
+        sized=found.sized,
         heat=heat,
         thickness=thickness,
         heat_loss=heat_loss,
         outlet_temperature=outlet,
         weight=weight,
-        available=available,
+        available=found.drive.available + counted,
         balance=balanced,
         throttling=throttling,
-        mixer_throttling=mixer_throttling,
+        mixer_throttling=found.mixer_throttling,
         circles=circles,
+        circuit_loss=found.circuit_loss,
+        regulators=regulators,
     )
     return design, findings
 
 
-def _size_pipes(
-    model: Model, circuits: Circuits, demand: Demand, catalogue: Catalogue, options: HeatingOptions
-) -> tuple[SizedSections, tuple[Finding, ...]]:
-    sections, law = circuits.sections, gradient_law(options)
-    table = size_table(
-        model, sections, catalogue, PipeOptions(options.material, DEFAULT_MATERIAL, options.keep_diameters)
+def _pressures(
+    model: Model,
+    circuits: Circuits,
+    demand: Demand,
+    sized: SizedSections,
+    valves: Valves,
+    regulators: Sequence[Regulator],
+    pumps: Sequence[int],
+    buoyancy: FloatArray,
+    options: HeatingOptions,
+) -> _Pressures:
+    part_loss, losses = (
+        loss_by_part(circuits.sections, sized.losses, sized.state),
+        StateLosses.of(circuits, sized, demand, options),
     )
-    losses = pumped_losses(model, circuits, catalogue, table.materials, demand.section_flow)
-    every = hydraulics(sections, losses, table, demand.section_flow, demand.temperature, law=law)
-    fits = (every.gradient <= options.max_gradient) & (every.velocity <= options.max_velocity)
-    choice = widen_together(table, table.smallest(fits & (table.dn >= options.min_dn)), tapped_groups(sections))
-    sizes = table.pick(choice)
-    state = hydraulics(sections, losses, sizes, demand.section_flow, demand.temperature, law=law)
-    return SizedSections(sections, losses, sizes, state), (*table.findings, *losses.findings)
+    stages = {
+        number: stage_valves(model, circuits, circuits.consumers[number].stages, part_loss, options.valve_pressure)
+        for number in demand.stages
+    }
+    valves = replace(valves, stages=stages)
+    reserve = _reserves(circuits, demand, valves, part_loss, options)
+    held = held_pressures(model, regulators, losses, part_loss, reserve)
+    for part, added in held.items():
+        reserve[circuits.served(circuits.sections.parts.section[part])] += added
+    # A pump does not rely on buoyancy, which is gone in mild weather; it only overcomes what is against it.
+    drive = find_drive(circuits, pumps, losses, reserve + np.maximum(-buoyancy, 0.0), demand.admixed)
+    circuit_loss, at_mixers = losses.along(), np.zeros(len(part_loss))
+    at_mixers[list(drive.throttling)] = list(drive.throttling.values())
+    throttling = share_out(circuits, valves, drive.available + buoyancy - circuit_loss, reserve, held)
+    return _Pressures(sized, part_loss, valves, circuit_loss, drive, at_mixers, throttling + at_mixers)
 
 
-def real_flow(demand: Demand) -> FloatArray:
-    """Return each section's flow at the design state, where an open bypass carries only what is admixed."""
-    flow = demand.section_flow.copy()
-    for border, admixed in demand.admixed.items():
-        flow[list(border.bypass)] = admixed
-    return flow
+def _reserves(
+    circuits: Circuits, demand: Demand, valves: Valves, part_loss: FloatArray, options: HeatingOptions
+) -> FloatArray:
+    """Return what each consumer needs on top of its circuit's loss with all valves open."""
+    has_valve = np.array([consumer.sink in EMITTERS for consumer in circuits.consumers])
+    for border in demand.admixed:
+        if border.is_open and circuits.count[border.feed] == 1:
+            served = circuits.served(border.feed)
+            has_valve[served] &= valves.has_open_loss[served]
+    reserve: FloatArray = has_valve * np.maximum(options.valve_pressure - open_losses(valves, part_loss), 0.0)
+    for number, stages in valves.stages.items():
+        reserve[number] = sum(stage.reserve for stage in stages)
+    for_flats = np.array([need.pressure for need in demand.needs]) - part_loss[circuits.consumer_parts]
+    return np.maximum(reserve, for_flats)
 
 
-def _real_loss(sized: SizedSections, demand: Demand, options: HeatingOptions) -> FloatArray:
-    if not demand.admixed:
-        return sized.state.loss
-    flow, law = real_flow(demand), gradient_law(options)
-    return hydraulics(sized.sections, sized.losses, sized.sizes, flow, demand.temperature, law=law).loss
+def _shielded(circuits: Circuits, regulators: Sequence[Regulator]) -> BoolArray:
+    marked = np.array([bool(consumer.stages) for consumer in circuits.consumers])
+    for regulator in regulators:
+        marked[regulator.served] |= regulator.kind is not Kind.CONTROL_VALVE
+    return marked
+
+
+def is_pushed_from_outside(model: Model, generator: Generator) -> bool:
+    """Tell whether the pressure of a circuit with no pump comes from pipework before it."""
+    return generator.is_open_end or model.elements[generator.element].kind is Kind.FLAT_STATION
 
 
 def _part_temperatures(circuits: Circuits, demand: Demand) -> tuple[FloatArray, FloatArray]:
     inlet = demand.temperature[circuits.sections.parts.section]
     outlet = inlet.copy()
     inlet[circuits.generator_parts] = demand.return_temperature
-    outlet[circuits.consumer_parts] = demand.outlet
+    ends = ends_of(circuits, demand)
+    outlet[ends.part] = ends.outlet
     return inlet, outlet
 
 
@@ -137,18 +190,27 @@ def _pipe_heat(
 
 
 def _circles(
-    model: Model, catalogue: Catalogue, circuits: Circuits, demand: Demand, drive: Drive, remarks: Remarks
+    model: Model,
+    catalogue: Catalogue,
+    circuits: Circuits,
+    demand: Demand,
+    drive: Drive,
+    is_shielded: BoolArray,
+    remarks: Remarks,
 ) -> list[Circle]:
     parts = circuits.sections.parts
 
     def duty(part: int, is_missing: bool, pressure: float, generator: Generator) -> PumpDuty:
         section, element = parts.section[part], None if is_missing else int(parts.element[part])
         flow, warmth = float(demand.section_flow[section]), float(demand.temperature[section])
+        if is_missing and model.elements[generator.element].kind is Kind.FLAT_STATION:
+            return PumpDuty(None, flow, pressure, head(pressure, warmth))
         if is_missing:
             cause = "open_ends" if generator.is_open_end else "heating"
             remarks.add(f"missing-pump/{cause}", [generator.element])
+        load = float(demand.section_load[section])
         return pump_duty(
-            model, catalogue, "heating", element, flow, pressure, warmth, remarks, origin=generator.element
+            model, catalogue, "heating", element, flow, pressure, warmth, remarks, origin=generator.element, load=load
         )
 
     circles = []
@@ -165,7 +227,8 @@ def _circles(
             own = duty(part, not pumps, max(pressure, 0.0) / len(where), generator)
             circles.append(Circle(np.zeros(0, dtype=np.int64), (), part, own, generator))
     return [
-        circle._replace(figures=check_pump(model, catalogue, circuits, demand, circle, remarks)) for circle in circles
+        circle._replace(figures=check_pump(model, catalogue, circuits, demand, circle, is_shielded, remarks))
+        for circle in circles
     ]
 
 

@@ -8,13 +8,15 @@ import numpy as np
 
 from ifc_adapter.records import Model
 from sizing.heating.circuits import Circuits
+from sizing.heating.demand import ends_of
 from sizing.heating.design import Circle, ZoneDesign
+from sizing.heating.pumped import is_pushed_from_outside
 from sizing.hydraulics import modelled_volume, water_volume
 from sizing.properties import Column, Property
 from sizing.pumps import pump_columns
-from sizing.results import Circuit, SystemResult
+from sizing.results import Circuit, SectionRow, SystemResult, ValveSetting
 from sizing.section_results import unsized_columns
-from sizing.units import IntArray
+from sizing.units import FloatArray, IntArray
 from sizing.valves import valve_columns
 from topology.heating import Sink
 from topology.networks import NONE, Way
@@ -30,23 +32,25 @@ def zone_columns(model: Model, design: ZoneDesign) -> list[Column]:
     pipes = leading[parts.way[leading] == Way.PIPE]
     last_part = np.zeros(len(model.elements), dtype=np.int64)
     np.maximum.at(last_part, parts.element, np.arange(len(parts.element)) * (parts.share > 0))
-    consumers = [consumer.element for consumer in circuits.consumers]
+    ends, settings = ends_of(circuits, demand), list(design.balance.settings.values())
+    consumers = ends.element
     columns = [
         *unsized_columns(circuits.sections, np.flatnonzero(is_idle).tolist()),
         *sized.columns(model, chosen),
         Column(Property.HEAT_LOSS, parts.element[pipes], sized.by_element(pipes, design.heat_loss)),
         Column(Property.INSULATION_THICKNESS, parts.element[pipes], design.thickness[pipes]),
-        Column(Property.HEAT_LOAD, consumers, demand.load),
-        Column(Property.DESIGN_FLOW, consumers, demand.flow),
-        Column(Property.INLET_TEMPERATURE, consumers, demand.inlet),
-        Column(Property.CIRCUIT_PRESSURE_LOSS, consumers, circuits.along(sized.state.loss)),
-        *valve_columns(list(design.balance.settings.values())),
+        Column(Property.HEAT_LOAD, consumers, ends.load),
+        Column(Property.DESIGN_FLOW, consumers, ends.flow),
+        Column(Property.INLET_TEMPERATURE, consumers, ends.inlet),
+        Column(Property.CIRCUIT_PRESSURE_LOSS, consumers, design.circuit_loss[ends.consumer]),
+        *valve_columns(settings),
+        *_regulator_columns(settings),
         *pump_columns(circle.duty for circle in design.circles if circle.duty),
-        *_generator_columns(design),
+        *_generator_columns(model, design),
     ]
-    radiators = np.array([consumer.sink is Sink.RADIATOR for consumer in circuits.consumers])
-    radiators &= parts.way[circuits.consumer_parts] != Way.PIPE
-    columns.append(Column(Property.OUTLET_TEMPERATURE, consumers, np.where(radiators, demand.outlet, np.nan)))
+    radiators = np.array([consumer.sink is Sink.RADIATOR for consumer in circuits.consumers])[ends.consumer]
+    radiators &= parts.way[ends.part] != Way.PIPE
+    columns.append(Column(Property.OUTLET_TEMPERATURE, consumers, np.where(radiators, ends.outlet, np.nan)))
     if design.by_gravity:
         outlet = design.outlet_temperature[last_part[parts.element[pipes]]]
         columns.append(Column(Property.OUTLET_TEMPERATURE, parts.element[pipes], outlet))
@@ -54,7 +58,14 @@ def zone_columns(model: Model, design: ZoneDesign) -> list[Column]:
     return columns
 
 
-def _generator_columns(design: ZoneDesign) -> list[Column]:
+def _regulator_columns(settings: Sequence[ValveSetting]) -> list[Column]:
+    own = [setting for setting in settings if setting.set_pressure or setting.set_flow or setting.kvs_m3_h]
+    values = np.array([(s.set_pressure, s.set_flow, s.kvs_m3_h, s.authority) for s in own], dtype=float).reshape(-1, 4)
+    properties = (Property.SET_PRESSURE, Property.SET_FLOW, Property.KVS, Property.AUTHORITY)
+    return [Column(prop, [setting.element for setting in own], values[:, at]) for at, prop in enumerate(properties)]
+
+
+def _generator_columns(model: Model, design: ZoneDesign) -> list[Column]:
     """A generator gets its load and return temperature, and the duty of a pump that the model lacks."""
     circuits, demand, columns = design.circuits, design.demand, []
     for generator in circuits.zone.generators:
@@ -66,7 +77,7 @@ def _generator_columns(design: ZoneDesign) -> list[Column]:
         generator = circle.generator or circuits.generator
         if circle.duty and circle.duty.element is None:
             at = [generator.element]
-            if generator.is_open_end:
+            if is_pushed_from_outside(model, generator):
                 columns.append(Column(Property.REQUIRED_PRESSURE, at, circle.duty.pressure))
             else:
                 columns.append(Column(Property.PUMP_PRESSURE, at, circle.duty.pressure))
@@ -130,12 +141,19 @@ def _system(model: Model, design: ZoneDesign, circle: Circle, name: str) -> Syst
         consumer = circuits.consumers[number].element
         ways[place] = ways[place]._replace(
             name=model.elements[consumer].name or ways[place].name,
-            throttling=max(float(design.available[number]) - loss[place], 0.0),
+            flow=float(demand.flow[number]),
+            loss=float(design.circuit_loss[number]),
+            throttling=max(float(design.available[number] - design.circuit_loss[number]), 0.0),
             valves=tuple(design.balance.settings[part].element for part in design.balance.valves_of[number]),
             consumer=consumer,
             driving_pressure=float(design.weight[number]) if design.by_gravity else None,
         )
     valves = dict.fromkeys(part for number in own.tolist() for part in design.balance.valves_of[number])
+    ways += [
+        way._replace(name=model.elements[stage.element].name or way.name, consumer=stage.element)
+        for way, number in zip(ways, own.tolist(), strict=False)
+        for stage in circuits.consumers[number].stages[:-1]
+    ]
     heat_loss, outlet = sections.total(design.heat_loss), design.outlet_temperature[sections.offsets[1:] - 1]
     further = zip(
         demand.section_load[chosen].tolist(), heat_loss[chosen].tolist(), outlet[chosen].tolist(), strict=True
@@ -144,6 +162,8 @@ def _system(model: Model, design: ZoneDesign, circle: Circle, name: str) -> Syst
         row._replace(heat_load=load, heat_loss=lost, outlet_temperature=warmth)
         for row, (load, lost, warmth) in zip(sized.rows(chosen.tolist()), further, strict=True)
     )
+    if circuits.zone.ties:
+        rows = _with_signs(rows, demand.states[0].flow[chosen])
     section = sections.parts.section[circle.part]
     served = circuits.served(section)
     is_whole = design.by_gravity or (len(served) == len(circuits.consumers) and not demand.admixed)
@@ -169,13 +189,19 @@ def _system(model: Model, design: ZoneDesign, circle: Circle, name: str) -> Syst
     )
 
 
+def _with_signs(rows: Sequence[SectionRow], flow: FloatArray) -> tuple[SectionRow, ...]:
+    """Where the water of a ring main runs against a circuit's way, that circuit regains the section's loss."""
+    return tuple(
+        row._replace(pipe_loss=-row.pipe_loss, apparatus_loss=-row.apparatus_loss) if own < 0 else row
+        for row, own in zip(rows, flow.tolist(), strict=True)
+    )
+
+
 def _sections_of(design: ZoneDesign, circuits: Circuits, circle: Circle, ends: IntArray) -> IntArray:
-    """Return the sections from the generator to `ends`, with the bypasses and pumpless legs beside them."""
+    """Return the sections from the generator to `ends`, with the bypasses, rings and pumpless legs beside them."""
     marked = circuits.gather(np.bincount(ends, minlength=len(circuits.sections)).astype(float)) > 0
     if circle is design.circles[0]:
         pumped = [other.generator for other in design.circles]
         for generator in circuits.zone.generators:
             marked[[*generator.supply_leg, *generator.return_leg]] |= generator not in pumped
-    for border in circuits.zone.borders:
-        marked[list(border.bypass)] = marked[border.feed]
-    return np.flatnonzero(marked & (design.demand.section_flow > 0))
+    return np.flatnonzero(circuits.with_side_ways(marked) & (design.demand.section_flow > 0))

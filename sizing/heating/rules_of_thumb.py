@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from sizing.heating.demand import flow_for
+from sizing.heating.needs import flow_for
+from sizing.pumps import MOST_THOUSANDTHS
 from sizing.units import CUBIC_METRE_PER_HOUR, KILOWATT
 
 LOAD_PER_LITRE_OF_OIL = 50 * KILOWATT / 13_000
@@ -14,8 +15,6 @@ USUAL_HEAD = (0.8, 1.5)
 NOISY_HEAD = 2.0
 USUAL_EFFICIENCY = 0.125
 """The middle of the leaflet's 0.05 to 0.2 for small pumps."""
-MOST_THOUSANDTHS = 2.0
-"""Ours: twice the leaflet's one thousandth of the heat output."""
 PRIMARY_PUMP_FROM = 70 * KILOWATT
 
 

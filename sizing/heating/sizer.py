@@ -9,17 +9,25 @@ from findings import Finding
 from ifc_adapter.records import Model
 from ifc_adapter.terms import Kind
 from sizing.catalogue import Catalogue
-from sizing.heating.balance import check_presets
 from sizing.heating.circuits import Circuits
-from sizing.heating.demand import Need, find_demand, needs_of
+from sizing.heating.demand import find_demand
 from sizing.heating.design import HeatingDesign, ZoneDesign
+from sizing.heating.either_or import find_diverters, served_alone
 from sizing.heating.gravity import STEAM_TEMPERATURE, size_gravity
+from sizing.heating.loads import Loads
+from sizing.heating.lowest_supply import with_lowest_supply
 from sizing.heating.mode import seems_gravity, suits_gravity
+from sizing.heating.needs import Need, Needs
 from sizing.heating.options import HeatingOptions
+from sizing.heating.pipes import RingError
 from sizing.heating.plant import plant_figures, radiator_surfaces
+from sizing.heating.plant_checks import check_floor_loops, check_generators, check_temperatures
+from sizing.heating.presets import check_presets
 from sizing.heating.products import with_products
 from sizing.heating.pumped import size_pumped
+from sizing.heating.regimes import Source, ZoneRegime, find_regimes, report_origins, report_supply
 from sizing.heating.report import shared_generator_columns, zone_columns, zone_systems
+from sizing.heating.vessel import with_vessels
 from sizing.properties import Column, Property
 from sizing.results import Figure, Outcome, SystemResult
 from sizing.section_results import unsized_columns
@@ -39,18 +47,19 @@ def size_heating(model: Model, network: HeatingNetwork, catalogue: Catalogue, op
         remarks.add("unsupported-layout/gravity", (generator.element for generator in network.zones[0].generators))
         idle = [column for zone in network.zones for column in _all_idle(zone)]
         return HeatingDesign(Outcome((), tuple(idle), remarks.findings()))
-    if all(consumer.sink is not Sink.RADIATOR for zone in network.zones for consumer in zone.consumers):
-        options = options.with_no_radiators()
     sizer = _Sizer(model, network, catalogue, options, remarks)
-    for zone in reversed(network.zones):
-        sizer.size(zone)
+    for zone, regime in zip(reversed(network.zones), reversed(sizer.regimes), strict=True):
+        sizer.size(zone, regime)
+    sizer.loads.report_doubts()
     designs = with_products(model, catalogue, sizer.designs[::-1], remarks)
+    designs = with_vessels(model, designs, options, remarks)
+    designs, lowest = with_lowest_supply(model, designs, options, remarks)
     if options.as_modelled:
         check_presets(
             model, catalogue, [own for design in designs for own in design.balance.settings.values()], remarks
         )
     columns = [column for design in reversed(designs) for column in zone_columns(model, design)]
-    columns += shared_generator_columns(designs)
+    columns += (*shared_generator_columns(designs), *lowest)
     _report_idle(network, designs, remarks)
     count = sum(len(design.circles) for design in designs)
     systems: list[SystemResult] = []
@@ -91,51 +100,87 @@ class _Sizer:
         self.idle: list[Column] = []
         self.findings: list[Finding] = []
         self._fed: dict[int, Need] = {}
+        self.loads = Loads(model, network, options, remarks)
+        self.regimes = find_regimes(model, network, options, remarks)
         # All zones on one separator get the same water: as hot as the most demanding of them wants it.
         self._wanted: dict[int, float] = {}
-        for zone in reversed(network.zones):
-            fed = {element: Need(1.0, wanted, 1.0) for element, wanted in self._wanted.items()}
-            if zone.separator != NONE and (needs := needs_of(model, zone, fed, options, Remarks(model))):
-                wanted = (need.supply_temperature for need in needs.values())
-                self._wanted[zone.separator] = max(self._wanted.get(zone.separator, 0.0), *wanted)
+        for zone, regime in zip(reversed(network.zones), reversed(self.regimes), strict=True):
+            if zone.separator != NONE:
+                offered = (self._wanted.get(item.element, own.offered) for item, own in regime.by_consumer.items())
+                wanted = regime.supply.value if regime.is_fixed else max(offered)
+                self._wanted[zone.separator] = max(self._wanted.get(zone.separator, 0.0), wanted)
 
-    def size(self, zone: Zone) -> None:
+    def size(self, zone: Zone, regime: ZoneRegime) -> None:
         model, catalogue, options, remarks = self.model, self.catalogue, self.options, self.remarks
-        needs = needs_of(model, zone, self._fed, options, remarks)
+        circuits = regime.circuits
+        diverters = find_diverters(model, circuits, remarks)
+        needs = Needs(self.loads, zone, regime, self._fed, remarks).find(served_alone(circuits, diverters))
         if not needs:
             self.idle += _all_idle(zone)
             return
-        circuits = Circuits(zone, list(needs))
-        supply = self._wanted.get(zone.separator) or max(need.supply_temperature for need in needs.values())
-        by_gravity = self._is_gravity(circuits, needs)
+        if len(needs) < len(zone.consumers):
+            circuits = Circuits(zone, list(needs))
+        supply = regime.supply.value
+        if not regime.is_fixed:
+            supply = self._wanted.get(zone.separator) or max(need.offered for need in needs.values())
+        by_gravity = self._is_gravity(circuits, needs, supply)
         if by_gravity and model.elements[circuits.generator.element].kind is Kind.STEAM_BOILER:
             supply = STEAM_TEMPERATURE
-        demand = find_demand(model, circuits, list(needs.values()), supply, options.room_temperature, remarks)
+        elif zone.separator == NONE and regime.supply.source is Source.DEFAULT and not self._is_settled(regime):
+            report_supply(zone, supply, remarks)
+        demand = find_demand(model, circuits, list(needs.values()), supply, remarks)
         if by_gravity:
             design, estimate, findings = size_gravity(model, circuits, demand, catalogue, options, remarks)
             design = self._with_plant(design, estimate.tolist())
         else:
-            design, findings = size_pumped(model, circuits, demand, catalogue, options, remarks)
+            try:
+                design, findings = size_pumped(model, circuits, demand, catalogue, options, remarks)
+            except RingError:
+                remarks.add("unsupported-layout/ring_flows", (consumer.element for consumer in needs))
+                self.idle += _all_idle(zone)
+                return
             self._remark_on_buoyancy(design)
+            check_floor_loops(design, options, remarks)
+        remarks.add("either-or", (diverter.element for diverter in diverters))
+        report_origins(model, zone, regime, list(needs), remarks)
+        check_temperatures(circuits, demand, regime, options, remarks)
+        check_generators(model, circuits, demand, remarks)
         self.designs.append(design)
         self.findings += findings
         if zone.separator != NONE:
-            self._pass_on(zone.separator, float(demand.load.sum()), supply, demand.return_temperature)
+            self._pass_on(design, regime)
 
-    def _is_gravity(self, circuits: Circuits, needs: Mapping[Consumer, Need]) -> bool:
+    def _is_settled(self, regime: ZoneRegime) -> bool:
+        """Tell whether every circuit has a stated temperature and no mixer, so that the generator has no choice."""
+        beyond = {zone.separator: own for zone, own in zip(self.network.zones, self.regimes, strict=True)}
+        return all(
+            (own.supply.source > Source.DEFAULT and own.offered == own.supply.value)
+            or (item.sink is Sink.FLOOR_LOOP and own.offered == own.supply.value)
+            or (item.element in beyond and beyond[item.element] is not regime and beyond[item.element].is_fixed)
+            for item, own in regime.by_consumer.items()
+        )
+
+    def _is_gravity(self, circuits: Circuits, needs: Mapping[Consumer, Need], supply: float) -> bool:
         if self.options.mode != "auto":
             return self.options.mode == "gravity"
         load = np.array([need.load for need in needs.values()])
-        found = suits_gravity(self.network) and seems_gravity(self.model, circuits, load, self.options)
+        hot = replace(self.options, supply_temperature=supply, spread=max(need.spread for need in needs.values()))
+        found = suits_gravity(self.network) and seems_gravity(self.model, circuits, load, hot)
         self.remarks.add("gravity-rules/assumed", [circuits.generator.element] * found)
         return found
 
-    def _pass_on(self, separator: int, load: float, supply: float, back: float) -> None:
+    def _pass_on(self, design: ZoneDesign, regime: ZoneRegime) -> None:
         """Add a zone to what its separator needs. Spreads add up as the flows that they give."""
-        rate = load / (supply - back)
-        if before := self._fed.get(separator):
+        demand, zone = design.demand, design.circuits.zone
+        load, supply = float(demand.section_load[design.circuits.generator.first]), demand.supply_temperature
+        rate, offered = load / (supply - demand.return_temperature), max(supply, regime.offered)
+        pressure = sum(circle.duty.pressure for circle in design.circles if circle.duty and circle.duty.element is None)
+        if self.model.elements[zone.separator].kind is not Kind.FLAT_STATION:
+            pressure = 0.0
+        if before := self._fed.get(zone.separator):
             load, rate = load + before.load, rate + before.load / before.spread
-        self._fed[separator] = Need(load, supply, load / rate, supply - load / rate)
+            offered, pressure = max(offered, before.offered), max(pressure, before.pressure)
+        self._fed[zone.separator] = Need(load, supply, load / rate, supply - load / rate, offered, pressure=pressure)
 
     def _with_plant(self, design: ZoneDesign, estimates: list[float]) -> ZoneDesign:
         consumers = [consumer.element for consumer in design.circuits.consumers]

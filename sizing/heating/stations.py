@@ -13,6 +13,7 @@ import numpy as np
 from ifc_adapter.records import Model
 from ifc_adapter.terms import Role
 from sizing.heating.circuits import Circuits
+from sizing.heating.state_losses import StateLosses
 from sizing.units import BoolArray, FloatArray, IntArray
 from topology.heating import Border, Generator
 from topology.networks import Way
@@ -73,17 +74,14 @@ def worst_generator(circuits: Circuits, pumps: Sequence[int], loss: FloatArray) 
 
 
 def find_drive(
-    circuits: Circuits, pumps: Sequence[int], loss: FloatArray, reserve: FloatArray, admixed: Mapping[Border, float]
+    circuits: Circuits, pumps: Sequence[int], losses: StateLosses, reserve: FloatArray, admixed: Sequence[Border]
 ) -> Drive:
-    """Return the pumps' pressures, for the sections' `loss` and the `reserve` that each consumer needs beyond it.
-
-    The loss of an open bypass must be that at its real flow.
-    """
-    stations = _stations(circuits, pumps)
-    whole = circuits.along(loss)
-    own = {id(station): circuits.along(loss * station.scope) if station.outer else whole for station in stations}
+    """Return the pumps' pressures, for the sections' `losses` and the `reserve` that each consumer needs beyond it."""
+    stations = _stations(circuits, pumps, [border for border in admixed if border.is_open])
+    whole = losses.along()
+    own = {id(station): losses.along(station.scope) if station.outer else whole for station in stations}
     available, throttling = np.zeros(len(whole)), {}
-    waiting = {border: circuits.beyond(border.feed, border.back) for border in sorted(admixed, key=lambda b: b.feed)}
+    waiting = {border: circuits.beyond(border.feed, border.back) for border in admixed}
     for station in stations:
         within = own[id(station)]
         needs = [(within + reserve)[station.direct]]
@@ -92,26 +90,39 @@ def find_drive(
         section = circuits.sections.parts.section[station.parts[0]]
         for border in [border for border, beyond in waiting.items() if beyond[section]]:
             served, inside = circuits.served(border.feed), waiting.pop(border)
-            inner_loss, bypass = circuits.along(loss * inside), float(loss[list(border.bypass)].sum())
+            inner_loss, bypass = losses.along(inside), float(losses.seen_by(served[0])[list(border.bypass)].sum())
             # Both ways into the valve must bring the same pressure, so it throttles the easier one.
             surplus = float((available - whole + inner_loss)[served[0]])
             feed_drop = max(surplus + bypass, 0.0)
-            throttling[int(circuits.sections.offsets[border.feed + 1]) - 1] = feed_drop
+            throttling[_inlet_of(circuits, border)] = feed_drop
             throttling[int(circuits.sections.offsets[border.bypass[-1] + 1]) - 1] = feed_drop - surplus - bypass
             available[served] -= feed_drop
             station.pressure = max(station.pressure, float((whole + reserve - available)[served].max()))
         available[station.consumers] += station.pressure
-    return Drive(stations, _side_legs(circuits, pumps, stations, loss), available, throttling)
+    return Drive(stations, _side_legs(circuits, pumps, stations, losses.seen_by(0)), available, throttling)
 
 
-def _stations(circuits: Circuits, pumps: Sequence[int]) -> list[Station]:
+def _inlet_of(circuits: Circuits, border: Border) -> int:
+    """Return the part that lets the hot water in: the valve's, if it lies in the circuit."""
+    parts = circuits.sections.parts
+    is_valve = (parts.element == border.mixer) & (parts.way == Way.THROUGH) & (circuits.count[parts.section] > 0)
+    return int(is_valve.argmax()) if is_valve.any() else int(circuits.sections.offsets[border.feed + 1]) - 1
+
+
+def _stations(circuits: Circuits, pumps: Sequence[int], injected: Sequence[Border]) -> list[Station]:
     section_of, everyone = circuits.sections.parts.section, np.arange(len(circuits.consumers))
     alike: dict[bytes, list[int]] = {}
     for part in pumps:
         if circuits.count[section_of[part]]:
             alike.setdefault(np.sort(circuits.served(section_of[part])).tobytes(), []).append(part)
     stations = [station for parts in alike.values() for station in _divide(circuits, parts)]
-    if len(np.unique([c for station in stations for c in station.consumers.tolist()])) < len(everyone):
+    # A pump behind an open bypass draws nothing from the plant.
+    inside = [circuits.beyond(border.feed, border.back) for border in injected]
+    pushing = [station for station in stations if not any(own[section_of[station.parts[0]]] for own in inside)]
+    for station in stations:
+        for own in inside:
+            station.scope = station.scope & own if own[section_of[station.parts[0]]] else station.scope
+    if len(np.unique([c for station in pushing for c in station.consumers.tolist()])) < len(everyone):
         first = int(circuits.sections.offsets[circuits.generator.first])
         stations.append(Station([first], True, everyone, circuits.count > 0))
     stations.sort(key=lambda station: (-int(station.scope.sum()), station.parts[0]))

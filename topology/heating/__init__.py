@@ -1,7 +1,7 @@
 """Heating pipework as directed networks: generators, a flow tree, consumers and a return tree."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from ifc_adapter.records import Model
 from ifc_adapter.terms import Role, Service
@@ -12,15 +12,36 @@ from topology.heating.direction import Clue, find_flow_sides
 from topology.heating.leftovers import explain_leftovers, is_heating_system, settle
 from topology.heating.loops import find_loops, find_open_consumers, looks_like_loop, make_loop
 from topology.heating.manifolds import FEWEST_PORTS, part_manifolds
-from topology.heating.networks import Border, Consumer, Generator, HeatingNetwork, HeatingTopology, Sink, Zone
-from topology.heating.one_pipe import on_one_pipe
+from topology.heating.networks import (
+    Border,
+    Consumer,
+    Generator,
+    HeatingNetwork,
+    HeatingTopology,
+    Sink,
+    Stage,
+    Tie,
+    Zone,
+)
+from topology.heating.one_pipe import find_mains
 from topology.heating.pipework import EMITTERS, SIDES, Pipework, Use
 from topology.heating.routes import Route, find_route, shut_side_ways
 from topology.heating.sides import Sides, find_sides
 from topology.heating.sources import Draft, draft_zones
 from topology.heating.zones import build_zone
 
-__all__ = ["Border", "Consumer", "Generator", "HeatingNetwork", "HeatingTopology", "Sink", "Zone", "find_heating"]
+__all__ = [
+    "Border",
+    "Consumer",
+    "Generator",
+    "HeatingNetwork",
+    "HeatingTopology",
+    "Sink",
+    "Stage",
+    "Tie",
+    "Zone",
+    "find_heating",
+]
 
 UNIDENTIFIED = (Role.UNKNOWN, Role.FIXTURE, Role.APPARATUS)
 
@@ -33,15 +54,15 @@ def find_heating(model: Model, graph: PortGraph, families: Families, keep_diamet
     find_open_consumers(work)
     find_devices(work, families)
     find_loops(work)
+    find_mains(work)
     resolve_series(work)
     part_manifolds(work)
     sides = _sides_with_all_devices(work)
     if not is_heating_system(work):
         return HeatingTopology()
     flow_sides = find_flow_sides(work, sides)
-    work.explain("unsupported-layout/one_pipe", sorted(one_pipe := on_one_pipe(work)))
     shut_side_ways(work, sides)
-    routes = _routes(work, sides, draft_zones(work, sides, flow_sides), one_pipe)
+    routes = _routes(work, sides, draft_zones(work, sides, flow_sides))
     networks = []
     for number, plant in enumerate(_plants(routes), 1):
         zones: list[Zone] = []
@@ -70,7 +91,7 @@ def _sides_with_all_devices(work: Pipework) -> Sides:
     return sides if len(work.devices) == count else find_sides(work)
 
 
-def _routes(work: Pipework, sides: Sides, drafts: Sequence[Draft], one_pipe: Collection[int]) -> list[Route]:
+def _routes(work: Pipework, sides: Sides, drafts: Sequence[Draft]) -> list[Route]:
     feeding = {source.element for draft in drafts for source in draft.sources}
     routes: list[Route] = []
     refused: list[int] = []
@@ -81,7 +102,7 @@ def _routes(work: Pipework, sides: Sides, drafts: Sequence[Draft], one_pipe: Col
         elif not draft.spans:
             looped = [link for chain in draft.crossings for link in chain.links]
             work.explain("missing-heat-load/no_radiator", work.elements_of(looped))
-        elif route := find_route(work, sides, draft, feeding, one_pipe):
+        elif route := find_route(work, sides, draft, feeding):
             routes.append(route)
         elif not work.explained.isdisjoint(span.element for span in draft.spans):
             refused += [source.element for source in draft.sources]
@@ -130,6 +151,7 @@ def _remark_on(work: Pipework, route: Route) -> None:
     hubs = (index for index, count in legs.items() if count >= FEWEST_PORTS and elements[index].kind is None)
     unknown = (index for index in hubs if elements[index].role in UNIDENTIFIED)
     remarks.add("assumed-role/heating_hub", unknown, role=Role.FITTING.value)
+    remarks.add("ring-main", (index for tie, _ in route.ties for index in work.elements_of(tie.links)))
     overruled = (
         step.link.element
         for step in route.steps

@@ -49,7 +49,7 @@ def use_by_place(element: Element) -> Use:
 
 
 def resolve_series(work: Pipework) -> None:
-    """Take generators in series for one, and refuse radiators in series."""
+    """Take generators in series for one, and refuse the emitters in series that are on no one-pipe main."""
     owners: dict[int, list[Device]] = defaultdict(list)
     for device in work.devices:
         if len(device.nodes) == 2:

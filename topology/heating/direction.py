@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 from ifc_adapter.terms import Flow, Role, Service
-from topology.heating.pipework import EMITTERS, SIDES, Pipework, Use
+from topology.heating.pipework import EMITTERS, SIDES, Main, Pipework, Use
 from topology.heating.sides import Sides
 
 HIGHER = 0.02  # m
@@ -51,7 +51,11 @@ def _well_named(work: Pipework, sides: Sides) -> set[int]:
     """Return the zones in which systems, or more than a few elements, name flow or return."""
     named: dict[int, set[int]] = defaultdict(set)
     for link in work.members:
-        if work.hints[link] in SIDES and (label := sides.label.get(work.links[link].a)) is not None:
+        if (
+            work.hints[link] in SIDES
+            and link not in work.mute
+            and (label := sides.label.get(work.links[link].a)) is not None
+        ):
             named[label // 2].add(work.links[link].element)
     elements = work.model.elements
     return {zone for zone, own in named.items() if len(own) > MOST_STRAY_NAMES or any(elements[i].system for i in own)}
@@ -60,7 +64,7 @@ def _well_named(work: Pipework, sides: Sides) -> set[int]:
 def _votes_of_links(work: Pipework) -> Iterator[Vote]:
     for link in work.members:
         element, hint, node = work.element(link), work.hints[link], work.links[link].a
-        if hint in SIDES:
+        if hint in SIDES and link not in work.mute:
             yield node, Clue.STATED if element.inputs.service else Clue.NAMES, hint is Service.HEATING_SUPPLY
         if element.role is Role.THERMOSTATIC_VALVE:
             yield node, Clue.VALVES, True
@@ -75,7 +79,27 @@ def _votes_of_devices(work: Pipework) -> Iterator[Vote]:
         if flow is not Flow.UNKNOWN and uses.get(index) in (Use.GENERATOR, *EMITTERS):
             yield node, Clue.PORTS, (flow is Flow.OUT) == (uses[index] is Use.GENERATOR)
     for device in work.devices:
+        if device.main:
+            yield from _votes_of_main(work, device.main)
+            continue
         middle = sum(map(work.height, device.nodes)) / len(device.nodes)
         for node in device.nodes:
             if abs(rise := work.height(node) - middle) > HIGHER / 2:
                 yield node, Clue.RADIATORS if device.use is Use.RADIATOR else Clue.PLANT, rise > 0
+
+
+def _votes_of_main(work: Pipework, main: Main) -> Iterator[Vote]:
+    """Thermostatic valves stand before their radiators, and ports may say where the water enters."""
+    start, is_before = main.through[0].start, None
+    forks, radiators = {stop.fork for stop in main.stops if stop.bypass}, {stop.element for stop in main.stops}
+    joins, entries = {stop.join for stop in main.stops}, {}
+    for link, node, end in main.through:
+        is_before = True if node in forks else is_before
+        if link.element in radiators:
+            entries[link.element], is_before = node, False
+        elif is_before is not None and work.model.elements[link.element].role is Role.THERMOSTATIC_VALVE:
+            yield start, Clue.VALVES, is_before
+        is_before = None if end in joins else is_before
+    for index, port, node in work.original.terminals:
+        if index in entries and (flow := work.model.elements[index].ports[port].flow) is not Flow.UNKNOWN:
+            yield start, Clue.PORTS, (flow is Flow.IN) == (node == entries[index])

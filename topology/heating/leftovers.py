@@ -89,7 +89,7 @@ def settle(work: Pipework, zones: Sequence[Zone]) -> dict[int, Element]:
     elements, settled = work.model.elements, {}
     for zone in zones:
         parts, sides = zone.sections.parts, zone.sections.services
-        devices = {item[0] for item in (*zone.generators, *zone.consumers)}
+        devices = {item[0] for item in zone.generators} | {i for item in zone.consumers for i in item.emitters}
         for index, section in zip(parts.element.tolist(), parts.section.tolist(), strict=True):
             element = elements[index]
             has_one_side = element.is_pipe or (len(element.ports) <= 3 and index not in devices)
@@ -108,11 +108,13 @@ def _roles(elements: Sequence[Element], zone: Zone) -> dict[int, tuple[Role, Kin
     roles: dict[int, tuple[Role, Kind | None]] = {}
     for consumer in zone.consumers:
         if consumer.sink in (Sink.RADIATOR, Sink.FLOOR_LOOP):
-            roles[consumer.element] = Role.RADIATOR, Kind.FLOOR_LOOP if consumer.sink is Sink.FLOOR_LOOP else None
+            kind = Kind.FLOOR_LOOP if consumer.sink is Sink.FLOOR_LOOP else None
+            roles.update(dict.fromkeys(consumer.emitters, (Role.RADIATOR, kind)))
     for generator in zone.generators if zone.separator == NONE else ():
         if elements[generator.element].role is not Role.HEAT_GENERATOR:
             roles[generator.element] = Role.SOURCE if generator.is_open_end else Role.HEAT_GENERATOR, None
-    roles.update({border.mixer: (Role.MIXER, None) for border in zone.borders if border.mixer is not None})
+    mixers = (border.mixer for border in zone.borders if not border.is_open)
+    roles.update({mixer: (Role.MIXER, None) for mixer in mixers if mixer is not None})
     parts = zone.sections.parts.element.tolist()
     return {index: (Role.PUMP, None) for index in parts if elements[index].role is Role.BOOSTER} | roles
 

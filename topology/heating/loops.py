@@ -9,6 +9,7 @@ import numpy as np
 from ifc_adapter.terms import Kind, Role
 from topology.graph import Link
 from topology.heating.pipework import SIDES, Chain, Pipework, Use
+from topology.served import drawn_diameter
 
 SHORTEST_LOOP = 10.0  # m
 WIDEST_OPEN_PAIR = 3.0  # m
@@ -59,6 +60,15 @@ def make_loop(work: Pipework, chain: Chain, marked: Sequence[int] | None = None,
     stated = work.model.elements[element].inputs
     is_floor = stated.kind is Kind.FLOOR_LOOP or bool(winding) or (is_long and stated.role is not Role.RADIATOR)
     work.looped.update(work.elements_of(chain.links))
+    pipes = [link for link in chain.links if work.element(link).is_pipe]
+    if is_floor:
+        drawn = {drawn_diameter(work.element(link)) for link in body if work.element(link).is_pipe}
+        work.laid.update(work.elements_of(link for link in pipes if drawn_diameter(work.element(link)) in drawn))
+    # A loop that lies in one system from end to end names neither of its ends, but its manifolds may.
+    if len({work.hints[link] for link in pipes} & set(SIDES)) == 1 and _ends_at_manifolds(work, chain):
+        work.mute.update(
+            link for link in chain.links if not work.links[link].is_leg and not _is_told(work, link, pipes)
+        )
     work.make_device(turn, Use.FLOOR_LOOP if is_floor else Use.RADIATOR, element, members, work.elements_of(body))
 
 
@@ -83,6 +93,15 @@ def find_open_consumers(work: Pipework) -> None:
             members = tuple(work.elements_of((ends[place], ends[other])))
             link = work.add_link(Link(members[0], tips[place], tips[other], 0.0, share=0.0))
             work.make_device(link, Use.RADIATOR, members=members)
+
+
+def _ends_at_manifolds(work: Pipework, chain: Chain) -> bool:
+    return all(len(work.at[node]) > 1 for node in chain.ends)
+
+
+def _is_told(work: Pipework, link: int, pipes: Sequence[int]) -> bool:
+    """Tell whether the user gives a link's service, and not that of the whole loop."""
+    return bool(work.element(link).inputs.service) and not all(work.element(pipe).inputs.service for pipe in pipes)
 
 
 def _is_marked(work: Pipework, link: int) -> bool:

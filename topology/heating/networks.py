@@ -21,6 +21,16 @@ class Sink(Enum):
     """A buffer tank, low-loss header or heat exchanger, which passes its heat to other zones."""
 
 
+class Stage(NamedTuple):
+    """A radiator on a one-pipe main: the last part of `section`. The circuit leads through it."""
+
+    element: int
+    section: int
+    branch: tuple[int, ...] = ()
+    """The sections beside its bypass."""
+    bypass: tuple[int, ...] = ()
+
+
 class Consumer(NamedTuple):
     """The last part of the flow section `section`. In a loop of plain pipes, that part is where flow turns return."""
 
@@ -31,6 +41,12 @@ class Consumer(NamedTuple):
     """The pipes of a loop that carry a load."""
     body: tuple[int, ...] = ()
     """The pipes and fittings that give off its heat."""
+    stages: tuple[Stage, ...] = ()
+    """Of a one-pipe main, in the order of flow. The last is `element`."""
+
+    @property
+    def emitters(self) -> tuple[int, ...]:
+        return tuple(stage.element for stage in self.stages) or (self.element,)
 
 
 class Generator(NamedTuple):
@@ -55,6 +71,16 @@ class Border(NamedTuple):
     mixer: int | None = None
     bypass: tuple[int, ...] = ()
     """The mixing valve's third way, from the return to the flow."""
+    is_open: bool = False
+    """An injection circuit: nothing shuts the bypass, and `mixer` is the valve that lets the hot water in."""
+
+
+class Tie(NamedTuple):
+    """The sections that close a ring main, from the far end of the tree's section `start` to that of `end`."""
+
+    sections: tuple[int, ...]
+    start: int
+    end: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +95,9 @@ class Zone:
     """Where a circuit was cut open: each extra node number, and the node that it stands for."""
     separator: int = NONE
     """The buffer tank, header or heat exchanger that is its generator, and a consumer in earlier zones."""
+    ties: tuple[Tie, ...] = ()
+    laid: frozenset[int] = frozenset()
+    """The pipes of floor loops, which keep their size."""
 
 
 @dataclass(frozen=True, slots=True)

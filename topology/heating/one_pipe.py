@@ -1,36 +1,117 @@
-"""Finds the radiators that follow each other on a one-pipe main."""
+"""Makes one consumer of the radiators that follow each other on a one-pipe main, with or without a bypass."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
-from topology.heating.pipework import PLAIN, Chain, Pipework, Use
+from ifc_adapter.terms import Role
+from topology.graph import Link
+from topology.heating.pipework import Chain, Device, Main, Move, Pipework, Stop, Use, backwards
 
 TEE = 3
 
 
-def on_one_pipe(work: Pipework) -> set[int]:
-    """Return the radiators that a main passes by, where one pipe alone leads on to another such radiator.
+class _Unit(NamedTuple):
+    """A radiator with its bypass, if it has one."""
 
-    In a two-pipe system, two radiators with a bypass each are joined by both flow and return.
-    """
+    device: Device
+    through: tuple[Move, ...]
+    bypass: tuple[Move, ...]
+    chains: tuple[Chain, ...]
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.through[0].start, self.through[-1].end
+
+
+def find_mains(work: Pipework) -> None:
+    """In a two-pipe system, two radiators are joined by both flow and return, and on a main by one pipe alone."""
     chains_at: dict[int, list[Chain]] = defaultdict(list)
     for chain in work.chains():
         for node in chain.ends:
             chains_at[node].append(chain)
+    ports = Counter(node for device in work.devices for node in device.nodes)
+    radiators = (device for device in work.devices if device.use is Use.RADIATOR and not device.members)
+    units = [unit for device in radiators if (unit := _unit(work, device, chains_at, ports))]
+    joins = list(_joins(work, units, chains_at, ports))
+    if not joins:
+        return
+    import networkx as nx
 
-    def beyond(node: int, chain: Chain) -> int:
-        return chain.nodes[-1] if chain.nodes[0] == node else chain.nodes[0]
+    graph = nx.MultiGraph()
+    graph.add_edges_from((one, other, {"chain": chain}) for one, other, chain in joins)
+    gone: set[Device] = set()
+    mains = []
+    for members in sorted(map(sorted, nx.connected_components(graph))):
+        tips = [number for number in members if graph.degree[number] == 1]
+        if len(tips) == 2 and all(graph.degree[number] <= 2 for number in members):
+            order = nx.shortest_path(graph, *tips)
+            between = [graph.edges[one, other, 0]["chain"] for one, other in pairwise(order)]
+            mains.append(_as_device(work, [units[number] for number in order], between))
+            gone.update(units[number].device for number in order)
+    work.set_devices([*(device for device in work.devices if device not in gone), *mains])
 
-    radiator_at: dict[int, int] = {}
-    for device in work.devices:
-        if device.use is Use.RADIATOR and [len(chains_at[node]) for node in device.nodes] == [1, 1]:
-            one, other = (beyond(node, chains_at[node][0]) for node in device.nodes)
-            bypasses = (chain for chain in chains_at[one] if beyond(one, chain) == other)
-            is_passed_by = any(all(work.element(link).role in PLAIN for link in chain.links) for chain in bypasses)
-            if is_passed_by and len(chains_at[one]) == len(chains_at[other]) == TEE:
-                radiator_at[one] = radiator_at[other] = device.element
-    ways = Counter(
-        frozenset(radiator_at[node] for node in chain.ends)
-        for chain in work.chains()
-        if all(node in radiator_at for node in chain.ends)
-    )
-    return {radiator for pair, count in ways.items() if len(pair) == 2 and count == 1 for radiator in pair}
+
+def _unit(work: Pipework, device: Device, chains_at: dict[int, list[Chain]], ports: Counter[int]) -> _Unit | None:
+    if len(device.nodes) != 2:
+        return None
+    a, b = device.nodes
+    radiator = Move(Link(device.element, a, b, 0.0) if device.link is None else work.links[device.link], a, b)
+    if len(chains_at[a]) == len(chains_at[b]) == 1:
+        inlet, outlet = chains_at[a][0], chains_at[b][0]
+        forks = {inlet.beyond(a), outlet.beyond(b)}
+        if len(forks) == 2 and all(len(chains_at[node]) == TEE and not ports[node] for node in forks):
+            for bypass in chains_at[inlet.beyond(a)]:
+                if set(bypass.ends) == forks and not work.has(bypass.links, Role.PUMP):
+                    through = (*backwards(work.moves(inlet, a)), radiator, *work.moves(outlet, b))
+                    return _Unit(device, through, work.moves(bypass, inlet.beyond(a)), (inlet, outlet, bypass))
+    return _Unit(device, (radiator,), (), ())
+
+
+def _joins(
+    work: Pipework, units: Sequence[_Unit], chains_at: dict[int, list[Chain]], ports: Counter[int]
+) -> Iterator[tuple[int, int, Chain]]:
+    """Yield the units that one pipe joins, with nothing that branches off from it."""
+    owners: dict[int, list[int]] = defaultdict(list)
+    for number, unit in enumerate(units):
+        for node in unit.ends:
+            owners[node].append(number)
+
+    def leads_on(node: int, chain: Chain) -> bool:
+        if len(owners.get(node, ())) != 1:
+            return False
+        unit = units[owners[node][0]]
+        return chain not in unit.chains and (bool(unit.bypass) or len(chains_at[node]) == ports[node] == 1)
+
+    for node, own in owners.items():
+        if len(own) == ports[node] == 2 and not chains_at[node]:
+            yield own[0], own[1], Chain([node], [])
+    direct = [chain for chain in work.chains() if all(leads_on(node, chain) for node in chain.ends)]
+    forks = work.towards_open_tips() if direct else set()
+    for chain in direct:
+        if forks.isdisjoint(chain.nodes):
+            yield owners[chain.nodes[0]][0], owners[chain.nodes[-1]][0], chain
+
+
+def _as_device(work: Pipework, units: Sequence[_Unit], between: Sequence[Chain]) -> Device:
+    through: list[Move] = []
+    stops = []
+    node = next(end for end in units[0].ends if end not in between[0].ends)
+    for unit, onward in zip(units, [*between, None], strict=True):
+        own, bypass = unit.through, unit.bypass
+        if node != unit.ends[0]:
+            own, bypass = backwards(own), backwards(bypass)
+        stops.append(Stop(unit.device.element, own[0].start, own[-1].end, bypass))
+        through += [*own, *(work.moves(onward, own[-1].end) if onward else ())]
+        node = through[-1].end
+    # Whether a main is called flow or return tells nothing, and nor does the name of the pipe that leaves it.
+    outer = [chain for chain in work.chains() if not {through[0].start, node}.isdisjoint(chain.ends)]
+    inner = [*between, *(chain for unit in units for chain in unit.chains)]
+    work.looped.update(index for chain in (*outer, *inner) for index in work.elements_of(chain.links))
+    for chain in inner:
+        work.mute.update(chain.links)
+        for link in chain.links:
+            work.detach(link)
+    main = Main(tuple(through), tuple(stops))
+    return Device(units[0].device.element, Use.RADIATOR, (through[0].start, node), main=main)

@@ -34,6 +34,40 @@ class Use(Enum):
 EMITTERS = (Use.RADIATOR, Use.FLOOR_LOOP)
 
 
+class Move(NamedTuple):
+    """A link, passed from `start` to `end`."""
+
+    link: Link
+    start: int
+    end: int
+
+
+def backwards(moves: Sequence[Move]) -> tuple[Move, ...]:
+    return tuple(Move(link, end, start) for link, start, end in reversed(moves))
+
+
+class Stop(NamedTuple):
+    """A radiator on a one-pipe main, whose water leaves the main at the node `fork` and is back at `join`."""
+
+    element: int
+    fork: int
+    join: int
+    bypass: tuple[Move, ...]
+
+
+class Main(NamedTuple):
+    """A one-pipe main, as the way through all its radiators."""
+
+    through: tuple[Move, ...]
+    stops: tuple[Stop, ...]
+
+    def starting_at(self, node: int) -> "Main":
+        if node == self.through[0].start:
+            return self
+        stops = (Stop(stop.element, stop.join, stop.fork, backwards(stop.bypass)) for stop in reversed(self.stops))
+        return Main(backwards(self.through), tuple(stops))
+
+
 class Device(NamedTuple):
     """Something that stands between flow and return."""
 
@@ -45,6 +79,7 @@ class Device(NamedTuple):
     members: tuple[int, ...] = ()
     body: tuple[int, ...] = ()
     """Both as in `Consumer`."""
+    main: Main | None = None
 
 
 class Chain(NamedTuple):
@@ -56,6 +91,9 @@ class Chain(NamedTuple):
     @property
     def ends(self) -> tuple[int, int]:
         return self.nodes[0], self.nodes[-1]
+
+    def beyond(self, end: int) -> int:
+        return self.nodes[-1] if self.nodes[0] == end else self.nodes[0]
 
 
 class Pipework:
@@ -77,7 +115,11 @@ class Pipework:
         self.explained: set[int] = set()
         """Elements for which a finding already says why they are not sized."""
         self.looped: set[int] = set()
-        """Elements of floor loops, whose names need not follow the turn from flow to return."""
+        """Elements of floor loops and one-pipe mains, whose names need not follow the turn from flow to return."""
+        self.mute: set[int] = set()
+        """Links whose names do not tell flow from return."""
+        self.laid: set[int] = set()
+        """The pipes of floor loops."""
         self.remarks = Remarks(model)
         self._chains: list[Chain] | None = None
         for link in self.members:
@@ -151,6 +193,11 @@ class Pipework:
 
     def elements_of(self, links: Iterable[int]) -> list[int]:
         return [self.links[link].element for link in links]
+
+    def moves(self, chain: Chain, start: int) -> tuple[Move, ...]:
+        """Return a chain's links in their order from its end `start`."""
+        moves = tuple(map(Move, (self.links[link] for link in chain.links), chain.nodes, chain.nodes[1:]))
+        return moves if chain.nodes[0] == start else backwards(moves)
 
     def ports(self) -> set[int]:
         return {node for device in self.devices for node in device.nodes}

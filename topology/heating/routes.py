@@ -1,15 +1,30 @@
-"""Finds the way of the water through a zone, and refuses what is no two-pipe system."""
+"""Finds the way of the water through a zone, and refuses what is not covered."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ifc_adapter.terms import Role, Service
+from ifc_adapter.terms import Kind, Role, Service
 from topology.heating.pipework import Chain, Pipework, Use
 from topology.heating.sides import VALVES, Sides
 from topology.heating.sources import Draft, Span
 from topology.heating.trees import Tree
 from topology.sections import Step
+
+NOT_IN_A_RING = (Role.PUMP, Role.MIXER, Role.CHECK_VALVE, Role.PRESSURE_REDUCER)
+REGULATORS = (Kind.DIFFERENTIAL_PRESSURE, Kind.PRESSURE_INDEPENDENT, Kind.CONTROL_VALVE)
+INJECTING = (Kind.CONTROL_VALVE, Kind.PRESSURE_INDEPENDENT)
+
+
+class Meeting(NamedTuple):
+    """The flow's and the return's node of a bypass or a combined manifold."""
+
+    supply: int
+    back: int
+    chain: Chain | None = None
+    """The bypass, if it is a mixer's or open."""
+    injector: int | None = None
+    """The valve that lets the water into a circuit with an open bypass."""
 
 
 class Route(NamedTuple):
@@ -18,8 +33,9 @@ class Route(NamedTuple):
     consumers: list[Span]
     steps: list[Step]
     """Of the pipework alone."""
-    meetings: list[tuple[int, int, Chain | None]]
-    """The flow's and the return's node of each bypass or combined manifold, and the chain if it is a mixer's."""
+    meetings: list[Meeting]
+    ties: list[tuple[Chain, Service]]
+    """What closes the ring mains."""
 
 
 def shut_side_ways(work: Pipework, sides: Sides) -> None:
@@ -41,14 +57,12 @@ def shut_side_ways(work: Pipework, sides: Sides) -> None:
             work.detach(link)
 
 
-def find_route(
-    work: Pipework, sides: Sides, draft: Draft, feeding: Collection[int], refused: Collection[int]
-) -> Route | None:
+def find_route(work: Pipework, sides: Sides, draft: Draft, feeding: Collection[int]) -> Route | None:
     """Return the route through a zone, whose separators count as consumers if they are `feeding` another."""
     for source in draft.sources:
         for link in () if source.return_end is None else (*work.stub(source.supply), *work.stub(source.back)):
             work.attach(link)
-    spans = [span for span in draft.spans if span.device.use is not Use.MANIFOLD and span.element not in refused]
+    spans = [span for span in draft.spans if span.device.use is not Use.MANIFOLD]
     idle = [span for span in spans if span.device.use is Use.SEPARATOR and span.element not in feeding]
     if len(idle) == len(spans):
         idle = []
@@ -58,10 +72,11 @@ def find_route(
     supply, back, reached = _best_trees(work, draft.sources, spans)
     if len(reached) < len(spans):
         _explain_unreached(work, draft, sorted(set(spans) - set(reached), key=lambda span: span.element), supply, back)
-    if ring := reached and (supply.ring() or back.ring()):
-        work.explain("unsupported-layout/ring", work.elements_of(ring), (span.element for span in reached))
-    if ring or not reached:
+    ties = _cut_rings(work, draft, reached, supply, back) if reached else None
+    if ties is None:
         return None
+    if ties:
+        supply, back, reached = _best_trees(work, draft.sources, reached)
     fed, drained = supply.count_below(s.supply for s in reached), back.count_below(s.back for s in reached)
     sources = [
         source
@@ -72,15 +87,43 @@ def find_route(
         and back.joins_before_all(source.back, drained)
     ]
     work.explain("assumed-shut/generator", (source.element for source in draft.sources if source not in sources))
-    steps = supply.steps(fed, [source.supply for source in sources], Service.HEATING_SUPPLY)
-    steps += back.steps(drained, [source.back for source in sources], Service.HEATING_RETURN)
+    steps = []
+    for tree, served, roots, service in (
+        (supply, fed, [source.supply for source in sources], Service.HEATING_SUPPLY),
+        (back, drained, [source.back for source in sources], Service.HEATING_RETURN),
+    ):
+        tied = [node for chain, side in ties if side is service for node in chain.ends]
+        steps += tree.steps(served + tree.count_below(tied) if tied else served, roots, service)
     work.explain("assumed-shut/tank", (span.element for span in idle))
     used = {node for step in steps for node in step[1:3]}
-    meetings = [(span.supply, span.back, None) for span in draft.of(Use.MANIFOLD)]
+    meetings = [Meeting(span.supply, span.back) for span in draft.of(Use.MANIFOLD)]
     tanks = (span for span in idle if span.supply in supply.above and span.back in back.above)
-    meetings += [(supply.fork(span.supply, fed), back.fork(span.back, drained), None) for span in tanks]
-    found = [*meetings, *(_bypass(work, sides, draft, chain) for chain in draft.crossings)]
-    return Route(draft, sources, reached, steps, [meeting for meeting in found if used.issuperset(meeting[:2])])
+    meetings += [Meeting(supply.fork(span.supply, fed), back.fork(span.back, drained)) for span in tanks]
+    meetings += (_bypass(work, sides, draft, chain, (supply, fed), (back, drained)) for chain in draft.crossings)
+    return Route(draft, sources, reached, steps, [found for found in meetings if used.issuperset(found[:2])], ties)
+
+
+def _cut_rings(
+    work: Pipework, draft: Draft, reached: Sequence[Span], supply: Tree, back: Tree
+) -> list[tuple[Chain, Service]] | None:
+    """Take one stretch out of each ring main, or refuse a ring in which more than friction shares the water."""
+    rings = [(ring, Service.HEATING_SUPPLY) for ring in supply.rings()]
+    rings += [(ring, Service.HEATING_RETURN) for ring in back.rings()]
+    if not rings:
+        return []
+    ends = [(tree, node) for source in draft.sources for tree, node in ((supply, source.supply), (back, source.back))]
+    legs = {link for tree, node in ends if node in tree.above for link in tree.path(node)}
+    for ring, _ in rings:
+        is_regulated = any(work.element(link).kind in REGULATORS for link in ring)
+        if is_regulated or work.has(ring, *NOT_IN_A_RING) or not legs.isdisjoint(ring):
+            work.explain("unsupported-layout/ring", work.elements_of(ring), (span.element for span in reached))
+            return None
+    chain_of = {link: chain for chain in work.chains() for link in chain.links}
+    ties = [(chain_of[ring[0]], service) for ring, service in rings]
+    for chain, _ in ties:
+        for link in chain.links:
+            work.detach(link)
+    return ties
 
 
 def _importance(work: Pipework, chain: Chain) -> tuple[bool, bool, float, float]:
@@ -126,11 +169,32 @@ def _explain_unreached(work: Pipework, draft: Draft, spans: Sequence[Span], supp
         work.explain("unsupported-layout/one_pipe" if is_through[start] else "unconnected/radiator", [span.element])
 
 
-def _bypass(work: Pipework, sides: Sides, draft: Draft, chain: Chain) -> tuple[int, int, Chain | None]:
+def _bypass(work: Pipework, sides: Sides, draft: Draft, chain: Chain, *trees: tuple[Tree, Counter[int]]) -> Meeting:
     if sides.label[chain.nodes[0]] == draft.flow_side:
         chain = Chain(chain.nodes[::-1], chain.links[::-1])
+    meeting = Meeting(chain.nodes[-1], chain.nodes[0])
     legs = [link for link in (chain.links[0], chain.links[-1]) if work.links[link].is_leg]
-    is_mixers = work.has(legs, Role.MIXER, Role.UNKNOWN, *VALVES)
-    if not is_mixers:
-        work.explain("assumed-shut", _own_elements(work, chain))
-    return chain.nodes[-1], chain.nodes[0], chain if is_mixers else None
+    if work.has(legs, Role.MIXER, Role.UNKNOWN, *VALVES):
+        return meeting._replace(chain=chain)
+    if (injector := _injector(work, meeting, trees)) is not None:
+        return meeting._replace(chain=chain, injector=injector)
+    work.explain("assumed-shut", _own_elements(work, chain))
+    return meeting
+
+
+def _injector(work: Pipework, meeting: Meeting, trees: Sequence[tuple[Tree, Counter[int]]]) -> int | None:
+    """Return the valve before a bypass that has a pump beyond it. A three-way valve needs a pump before it too."""
+    ends = list(zip(meeting[:2], trees, strict=True))
+    counts = {served[node] for node, (_, served) in ends}
+    if len(counts) > 1 or 0 in counts:
+        return None
+    (before, beyond), (after, inside) = (tree.around(node, served) for node, (tree, served) in ends)
+    if not work.has((*beyond, *inside), Role.PUMP):
+        return None
+    is_pushed = any(work.has(tree.path(node), Role.PUMP) for node, (tree, _) in ends)
+    for link in (*before, *after):
+        element = work.element(link)
+        is_two_way = element.role in (Role.THERMOSTATIC_VALVE, Role.MIXER) and not work.links[link].is_leg
+        if element.kind in INJECTING or is_two_way or (element.role is Role.MIXER and is_pushed):
+            return work.links[link].element
+    return None

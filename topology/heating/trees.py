@@ -32,14 +32,28 @@ class Tree:
                         above[other] = (link, node)
                         queue.append(other)
 
-    def ring(self) -> list[int]:
-        """Return the links of a ring main, or none."""
+    def rings(self) -> list[list[int]]:
+        """Return the links of each ring main, first the one that closes it."""
+        cycles = []
         for link in sorted(self._closing):
-            one, other = (set(self._path(node)) for node in self._work.links[link][1:3])
-            cycle = [link, *sorted(one ^ other)]
-            if self._work.length(cycle) > LONGEST_KNOT:
-                return cycle
-        return []
+            one, other = (set(self.path(node)) for node in self._work.links[link][1:3])
+            cycles.append([link, *sorted(one ^ other)])
+        return [cycle for cycle in cycles if self._work.length(cycle) > LONGEST_KNOT]
+
+    def around(self, node: int, served: Counter[int]) -> tuple[list[int], list[int]]:
+        """Return the links before and beyond `node` that serve the same consumers as it does."""
+        before, beyond, inner, outer = [], [], node, node
+        while (step := self.above[outer])[0] >= 0 and served[outer] == served[node]:
+            before.append(step[0])
+            outer = step[1]
+        while onward := [
+            (link, other)
+            for link in self._work.at[inner]
+            if self.above[other := self._work.other_end(link, inner)] == (link, inner) and served[other] == served[node]
+        ]:
+            link, inner = onward[0]
+            beyond.append(link)
+        return before, beyond
 
     def count_below(self, nodes: Iterable[int]) -> Counter[int]:
         count = Counter(nodes)
@@ -69,7 +83,7 @@ class Tree:
                 )
         return steps
 
-    def _path(self, node: int) -> Iterator[int]:
+    def path(self, node: int) -> Iterator[int]:
         while (step := self.above[node])[0] >= 0:
             yield step[0]
             node = step[1]

@@ -1,13 +1,14 @@
 """Turns a route into a zone of sections."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from ifc_adapter.records import Model
 from ifc_adapter.terms import Role, Service
 from topology.graph import Link
-from topology.heating.networks import Border, Consumer, Generator, Sink, Zone
-from topology.heating.pipework import Chain, Pipework, Use
+from topology.heating.networks import Border, Consumer, Generator, Sink, Stage, Tie, Zone
+from topology.heating.pipework import Chain, Main, Move, Pipework, Use
 from topology.heating.routes import Route
 from topology.heating.sources import Span
 from topology.networks import NONE, Indices, Sections
@@ -49,23 +50,54 @@ def build_zone(work: Pipework, route: Route, prefix: str, numbered: int, keep_di
                 RETURN,
             )
         )
-    ends = [Step(_link_of(work, span), span.supply, span.back, SUPPLY) for span in route.consumers]
+    mains = {span: span.device.main.starting_at(span.supply) for span in route.consumers if span.device.main}
+    ends, inner = [], []
+    for span in route.consumers:
+        own = _steps_of(mains[span]) if span in mains else [Step(_link_of(work, span), span.supply, span.back, SUPPLY)]
+        ends.append(next(step for step in reversed(own) if step.service is SUPPLY))
+        inner += own
     breaks = {node for meeting in route.meetings for node in meeting[:2]}
-    runs = chain_steps(work.model, [*heads, *route.steps, *ends, *tails], breaks, keep_diameters)
+    breaks.update(node for chain, _ in route.ties for node in chain.ends)
+    breaks.update(node for main in mains.values() for node in _breaks_of(main))
+    model = with_laid_pipes(work.model, work.laid)
+    runs = chain_steps(model, [*heads, *route.steps, *inner, *tails], breaks, keep_diameters)
     ending_with = {run[-1]: index for index, run in enumerate(runs)}
     starting_with = {run[0]: index for index, run in enumerate(runs)}
     ending_at = {step.end: index for step, index in ending_with.items()}
     starting_at = {step.start: index for step, index in starting_with.items()}
+
+    def beside(moves: Sequence[Move], service: Service) -> tuple[int, ...]:
+        """Add sections that are in neither tree."""
+        steps = [Step(*move, service) for move in moves]
+        if not steps:
+            return ()
+        steps[0] = steps[0]._replace(start=twin(steps[0].start))
+        steps[-1] = steps[-1]._replace(end=twin(steps[-1].end))
+        first = len(runs)
+        runs.extend(chain_steps(model, steps, (), keep_diameters))
+        return tuple(range(first, len(runs)))
+
+    def stages_of(main: Main) -> Iterator[Stage]:
+        for stop in main.stops:
+            section = ending_at[next(move.end for move in main.through if move.link.element == stop.element)]
+            branch, node = [], stop.fork
+            while stop.bypass and node != stop.join:
+                branch.append(starting_at[node])
+                node = runs[branch[-1]][-1].end
+            yield Stage(stop.element, section, tuple(branch), beside(stop.bypass, SUPPLY))
+
     borders = []
-    for supply, back, chain in route.meetings:
-        border = Border(ending_at[supply], starting_at[back])
+    for supply, back, chain, injector in route.meetings:
+        border = Border(ending_at[supply], starting_at[back], is_open=injector is not None)
         if chain:
-            nodes = [twin(back), *chain.nodes[1:-1], twin(supply)]
-            steps = [Step(work.links[link], nodes[at], nodes[at + 1], RETURN) for at, link in enumerate(chain.links)]
-            own = chain_steps(work.model, steps, (), keep_diameters)
-            border = border._replace(mixer=_mixer(work, chain), bypass=tuple(range(len(runs), len(runs) + len(own))))
-            runs += own
+            mixer = _mixer(work, chain) if injector is None else injector
+            border = border._replace(mixer=mixer, bypass=beside(work.moves(chain, back), RETURN))
         borders.append(border)
+    ties = []
+    for chain, service in route.ties:
+        start, end = ((ending_at if service is SUPPLY else starting_at)[node] for node in chain.ends)
+        ties.append(Tie(beside(work.moves(chain, chain.nodes[0]), service), start, end))
+    stages = {span: tuple(stages_of(main)) for span, main in mains.items()}
     sections = build_sections(work.model, work.as_graph(), runs, prefix)
     sections = replace(sections, names=tuple(f"{prefix}{numbered + number + 1}" for number in range(len(runs))))
     generators = [
@@ -74,6 +106,8 @@ def build_zone(work: Pipework, route: Route, prefix: str, numbered: int, keep_di
     ]
     consumers = (
         Consumer(span.element, SINKS[span.device.use], ending_with[step], span.device.members, span.device.body)
+        if span not in stages
+        else Consumer(stages[span][-1].element, Sink.RADIATOR, ending_with[step], stages=stages[span])
         for span, step in zip(route.consumers, ends, strict=True)
     )
     first = route.sources[0]
@@ -84,7 +118,32 @@ def build_zone(work: Pipework, route: Route, prefix: str, numbered: int, keep_di
         tuple(borders),
         same_nodes,
         first.element if first.device.use is Use.SEPARATOR else NONE,
+        tuple(ties),
+        frozenset(work.laid.intersection(sections.parts.element.tolist()) if work.laid else ()),
     )
+
+
+def with_laid_pipes(model: Model, laid: Collection[int]) -> Model:
+    """Return the model with the size of the `laid` pipes locked, where the user does not say."""
+    if not laid:
+        return model
+    elements = list(model.elements)
+    for index in laid:
+        if elements[index].inputs.lock_diameter is None:
+            elements[index] = elements[index]._replace(inputs=replace(elements[index].inputs, lock_diameter=True))
+    return replace(model, elements=tuple(elements))
+
+
+def _steps_of(main: Main) -> list[Step]:
+    """A one-pipe main counts as flow as far as its last radiator."""
+    last = max(place for place, move in enumerate(main.through) if move.link.element == main.stops[-1].element)
+    return [Step(*move, SUPPLY if place <= last else RETURN) for place, move in enumerate(main.through)]
+
+
+def _breaks_of(main: Main) -> set[int]:
+    radiators = {stop.element for stop in main.stops}
+    outlets = {move.end for move in main.through if move.link.element in radiators}
+    return outlets.union(*((stop.fork, stop.join) for stop in main.stops if stop.bypass))
 
 
 def _link_of(work: Pipework, span: Span) -> Link:

@@ -21,7 +21,7 @@ def test_exports_are_sized_and_balanced(shared_model, name, settings, consumers,
     systems = [system for system in result.systems if system.kind == "heating"]
     assert result.passes()
     assert len(systems) == pumps
-    assert sum(len(system.valves) for system in systems) == consumers
+    assert sum(not valve.kvs_m3_h for system in systems for valve in system.valves) == consumers
     ratios = [end.flow / end.design_flow for system in result.simulated for end in system.ends]
     assert ratios == pytest.approx([1] * consumers, abs=0.03)
 
