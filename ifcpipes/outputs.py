@@ -53,7 +53,7 @@ def sized_paths(models: Sequence[Path], output: Path | None) -> list[Path]:
     """Return where each model's copy goes: `output`, or NAME.sized.ifc in that folder or the current one."""
     if output is not None and not output.is_dir():
         if len(models) > 1:
-            raise OutputError(f'"{output}" must be an existing folder, since there are several models.')
+            raise OutputError(f'"{output}" must be a folder, since there are several models: end it with /.')
         return [output]
     paths = [(output or Path()) / f"{model.stem}.sized.ifc" for model in models]
     if len({path.name.casefold() for path in paths}) < len(paths):

@@ -6,6 +6,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from ifc_adapter.text import decode_text, sniff_encoding, unreadable
 from sizing.units import CUBIC_METRE_PER_HOUR, GRAVITY, HPA
 
 DELIMITERS = ";\t,|"
+REMARK = re.compile("#|comment|remark|note|description|bemerkung|anmerkung|kommentar|hinweis|notiz|beschreibung")
 HEADINGS = {
     "power": "electric power|power input|power|leistungsaufnahme|leistung|p1|pel",
     "flow": "flow rate|flow|volumenstrom|förderstrom|fördermenge|durchfluss|q|v",
@@ -90,6 +92,16 @@ def parse_pump_csv(data: bytes, name: str) -> dict[str, Any]:
     return {"pumps": {pump: _curve(pump, own, reader) for pump, own in curves.items()}}
 
 
+def parted_numbers(cells: Sequence[str], line: str) -> list[int]:
+    """Return where a decimal comma outside quotes may have made two cells of one number.
+
+    >>> parted_numbers(["a", "0", "25", "1.5", "2"], 'a,0,25,"1.5",2')
+    [1]
+    """
+    pairs = enumerate(f"{whole},{rest}" for whole, rest in pairwise(cells))
+    return [at for at, pair in pairs if re.match(r"-?\d+,\d", pair) and "," not in cells[at] and pair in line]
+
+
 def _is_unicode(data: bytes) -> bool:
     return sniff_encoding(data)[1] is not None or data.decode("utf-8", errors="ignore").encode() == data
 
@@ -103,8 +115,26 @@ def _table(text: str, name: str) -> tuple[dict[str, Heading], list[Row]]:
             if headings:
                 body = [(line, row) for line, row in lines if row != cells and not row[0].startswith("#")]
                 width = max(at for at, cell in enumerate(cells) if cell) + 1
+                if delimiter == ",":
+                    _refuse_spilt(cells, headings, body, name)
                 return _with_units(headings, [_row(line, row, headings, width, name) for line, row in body])
     raise CatalogueError(f'"{name}" has no line of headings such as {EXAMPLE}.')
+
+
+def _refuse_spilt(
+    titles: Sequence[str], headings: Mapping[str, Heading], body: Sequence[tuple[int, list[str]]], name: str
+) -> None:
+    """A decimal comma outside quotes pushes a row's last number into a column that is not read."""
+    beyond = max(heading.position for column, heading in headings.items() if column in QUANTITIES) + 1
+    is_remark = beyond < len(titles) and REMARK.match(titles[beyond].lower())
+    shortest = min((len(cells) for _, cells in body), default=0)
+    for line, cells in body:
+        is_number = re.fullmatch(r"[\d.]+", "".join(cells[beyond : beyond + 1]))
+        if is_number and (is_remark or len(cells) > shortest) and parted_numbers(cells[: beyond + 1], ",".join(cells)):
+            raise CatalogueError(
+                f'"{name}", line {line}: there are more values than headings for them; put numbers with a decimal '
+                "comma in quotes."
+            )
 
 
 def _with_units(headings: dict[str, Heading], rows: list[Row]) -> tuple[dict[str, Heading], list[Row]]:

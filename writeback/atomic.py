@@ -1,7 +1,6 @@
 """Writes outputs so that either all of them appear, each one whole, or nothing changes."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from findings import OutputError
+from ifc_adapter.scratch import clear_leftovers, scratch_file
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Content: TypeAlias = bytes | str | Callable[[BinaryIO], object]
@@ -26,13 +26,15 @@ def write_all(outputs: Mapping[Path, Content] | Iterable[tuple[PathLike, Content
     targets = check_outputs(path for path, _ in pairs)
     drafts: dict[Path, Path] = {}
     devices = []
+    for folder in {target.parent for target in targets}:
+        clear_leftovers(folder)
     try:
         for target, (_, content) in zip(targets, pairs, strict=True):
             with _as_output_error(target):
                 if _is_device(target):
                     devices.append((target, content))
                     continue
-                drafts[target] = _beside(target)
+                drafts[target] = scratch_file(target.parent)
                 _fill(drafts[target], content)
                 with suppress(OSError):  # There may be no earlier file, and some network drives keep no modes.
                     shutil.copymode(target, drafts[target])
@@ -47,11 +49,12 @@ def write_all(outputs: Mapping[Path, Content] | Iterable[tuple[PathLike, Content
 def check_outputs(paths: Iterable[PathLike]) -> list[Path]:
     """Return where each output really goes. Cheap, so that a wrong path can be refused before a long run."""
     targets: list[Path] = []
-    for path in map(Path, paths):
+    for given in paths:
+        name, path = os.fspath(given), Path(given)
         with _as_output_error(path):
             target = path if _is_device(path) else Path(os.path.realpath(path))
-            if target.is_dir():
-                raise OutputError(f'"{path}" is a folder: name a file for the output.')
+            if target.is_dir() or name.endswith(("/", os.sep)):
+                raise OutputError(f'"{name}" is a folder: name a file for the output.')
             if not target.parent.is_dir():
                 raise OutputError(f'"{path}" cannot be written: the folder "{path.parent}" does not exist.')
             if target.exists() and not os.access(target, os.W_OK):
@@ -67,10 +70,6 @@ def _is_device(path: Path) -> bool:
     return path.is_char_device() or path.is_fifo()
 
 
-def _beside(target: Path) -> Path:
-    return target.with_name(f".ifcpipes-{secrets.token_hex(6)}.tmp")
-
-
 def _fill(path: Path, content: Content) -> None:
     with path.open("wb") as stream:
         if callable(content):
@@ -80,36 +79,32 @@ def _fill(path: Path, content: Content) -> None:
 
 
 def _publish(drafts: Mapping[Path, Path]) -> None:
-    """Move the drafts into place. On Windows this is where a file that is open in another program fails."""
-    earlier: dict[Path, Path] = {}
+    """Move the drafts into place. On Windows this is where a file that is open in another program fails.
+
+    Earlier files are kept as copies meanwhile: a second link to an open file could not be removed there. The largest
+    goes last, and needs none.
+    """
+    before = {target: target.stat() for target in drafts if target.exists()}
+    order = sorted(drafts, key=lambda target: before[target].st_size if target in before else -1)
+    copies = {target: scratch_file(target.parent) for target in order[:-1] if target in before}
     done: list[Path] = []
     try:
-        for target, draft in drafts.items():
+        for target, copy in copies.items():
             with _as_output_error(target):
-                is_last = len(done) == len(drafts) - 1
-                if not is_last and target.exists():
-                    earlier[target] = _set_aside(target)
-                draft.replace(target)
+                shutil.copy(target, copy)
+        for target in order:
+            with _as_output_error(target):
+                drafts[target].replace(target)
             done.append(target)
     except BaseException:
-        _discard(target for target in done if target not in earlier)
-        for target, copy in earlier.items():
+        _discard(target for target in done if target not in before)
+        for target in copies.keys() & done:
             with suppress(OSError):
-                if target in done or not target.exists():
-                    copy.replace(target)
-                else:
-                    copy.unlink()
+                copies[target].replace(target)
+                os.utime(target, ns=(before[target].st_atime_ns, before[target].st_mtime_ns))
         raise
-    _discard(earlier.values())
-
-
-def _set_aside(target: Path) -> Path:
-    copy = _beside(target)
-    try:
-        copy.hardlink_to(target)
-    except OSError:
-        target.replace(copy)
-    return copy
+    finally:
+        _discard(copies.values())
 
 
 def _discard(paths: Iterable[Path]) -> None:

@@ -1,7 +1,6 @@
 """Hands a model's text to ifcopenshell, in a form that it reads in full."""
 
 import re
-import tempfile
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -19,6 +18,7 @@ from ifc_adapter.intake.limits import Limits
 from ifc_adapter.intake.memory import require_room
 from ifc_adapter.intake.scan import SAFE_NESTING, Dropped, count_entities, describe, sift
 from ifc_adapter.intake.sections import find_sections
+from ifc_adapter.scratch import scratch_folder
 
 IFC4X3 = "IFC4X3_ADD2"
 MAX_REFUSED_ENTITIES = 10
@@ -165,7 +165,7 @@ def _read(text: bytes, start: int, end: int, path: Path | None, count: int) -> P
 def _run_parser(text: bytes, path: Path | None) -> tuple[ifcopenshell.file, list[str]]:
     """Parse eagerly: a lazy file would raise its errors, and show dangling references, only when it is read."""
     if path is None:
-        with tempfile.TemporaryDirectory(prefix="ifcpipes-") as folder:
+        with scratch_folder() as folder:
             copy = Path(folder, "model.ifc")
             copy.write_bytes(text)
             return _run_parser(text, copy)

@@ -32,6 +32,14 @@ class Source:
     reserved_number: int = 0
     """Up to here the text uses entity numbers that `file` lacks."""
 
+    @property
+    def time_stamp(self) -> str:
+        """When the model was exported, as its header has it."""
+        try:
+            return str(self.file.header.file_name.time_stamp)
+        except (AttributeError, LookupError, RuntimeError, TypeError, ValueError):
+            return ""
+
 
 def open_source(model: str | os.PathLike[str] | ifcopenshell.file, limits: Limits = DEFAULT_LIMITS) -> Source:
     """Return the model at a path, or one that is already open. Raises `ModelError` if it is unusable."""

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from findings import ModelError
-from ifcpipes.jobs.job import FILES
+from ifcpipes.jobs.job import FILES, INSPECTION_FILES
 
 _MODEL = re.compile(r"(?i)(?!\.).*(?<!\.sized)\.ifc(zip)?")
 
@@ -70,7 +70,10 @@ def _numbered(models: Iterable[Model], output: Path, inputs: Collection[str]) ->
         for number in count(1):
             stem = model.stem if number == 1 else PurePosixPath(f"{model.stem}.{number}")
             named = Model(model.path, stem)
-            outputs = (_identity(named.output(output, file)) for file in ("model.ifc", *FILES.values()))
+            outputs = (
+                _identity(named.output(output, file))
+                for file in ("model.ifc", *FILES.values(), *INSPECTION_FILES.values())
+            )
             if _key(stem) not in taken and not any(path in inputs for path in outputs):
                 taken.add(_key(stem))
                 yield named

@@ -1,7 +1,7 @@
 """Keeps a runner busy with the models of a batch, and puts each one's outputs in place."""
 
+import os
 import shutil
-import tempfile
 import threading
 import time
 from collections import deque
@@ -12,11 +12,13 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from findings import OutputError
+from findings import Error, ModelError, OutputError
+from ifc_adapter.scratch import scratch_folder
 from ifcpipes.batch.models import Model
 from ifcpipes.jobs import Job, Outcome, Runner
 from ifcpipes.jobs.job import LOST, SUITE
 from ifcpipes.jobs.runner import MOST_SLOTS, PATIENCE_SECONDS
+from ifcpipes.replacing import refuse_losing, refuse_losing_models
 from writeback.atomic import write_all
 
 TICK_SECONDS = 0.25
@@ -68,21 +70,40 @@ class Batch:
 
     def _do(self, runner: Runner, model: Model, cancel: threading.Event) -> Finished:
         try:
-            with tempfile.TemporaryDirectory(prefix="ifcpipes-", ignore_cleanup_errors=True) as folder:
+            self._check(model)
+            with scratch_folder() as folder:
                 suite = self.pattern.suite and model.path.as_posix()
                 job = replace(self.pattern, models=(model.path,), folder=Path(folder), suite=suite)
                 outcome = runner.run(job, lambda stage: None, cancel)
                 return self._publish(model, job, outcome) if outcome.ending == "done" else Finished(model, outcome)
-        except (OSError, OutputError) as error:
-            cause = str(error) if isinstance(error, OutputError) else f"Its outputs cannot be written: {error}."
+        except (OSError, Error) as error:
+            cause = str(error) if isinstance(error, Error) else f"Its outputs cannot be written: {error}."
             return Finished(model, Outcome(ending="refused", message=cause.encode(errors="replace").decode()))
 
+    def _check(self, model: Model) -> None:
+        if _is_stream(model.path):
+            raise ModelError(f'"{model.path}" is a pipe or a device, not a file.')
+        folder = self.pattern.folder
+        for path in filter(_is_stream, (model.output(folder, file) for file in self.pattern.files)):
+            raise OutputError(f'"{path}" cannot be written: it is a pipe or a device.')
+        refuse_losing({report: model.output(folder, file) for report, file in self.pattern.report_files.items()})
+        refuse_losing_models([model.output(folder, file) for file in self.pattern.copies], [model.path])
+
     def _publish(self, model: Model, job: Job, outcome: Outcome) -> Finished:
+        if draft := job.report_files.get("settings"):
+            from ifcpipes.inspection import draft as drafts
+
+            drafts.refuse_losing(model.output(self.pattern.folder, draft), (job.folder / draft).read_text("utf-8"))
         targets = {model.output(self.pattern.folder, file): job.folder / file for file in job.files if file != SUITE}
         for folder in {target.parent for target in targets}:
             folder.mkdir(parents=True, exist_ok=True)
         write_all([(target, partial(_copy, source)) for target, source in targets.items()])
         return Finished(model, outcome, tuple(targets), (job.folder / SUITE).read_bytes() if job.suite else None)
+
+
+def _is_stream(path: Path) -> bool:
+    """Opening one would wait for its other end."""
+    return os.path.exists(path) and not (path.is_file() or path.is_dir())  # noqa: PTH110  (it never raises)
 
 
 def _copy(source: Path, target: BinaryIO) -> None:

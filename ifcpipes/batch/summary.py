@@ -38,7 +38,7 @@ def _entry(one: Finished) -> dict[str, Any]:
     return {
         "model": one.model.path.as_posix(),
         "status": one.status,
-        "message": summary.verdict() if summary else one.outcome.message,
+        "message": summary.counted() if summary else one.outcome.message,
         "summary": summary and summary.model_dump(),
         "files": [path.as_posix() for path in one.written],
     }

@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ifcpipes.cli.overview import OVERVIEW
+from ifcpipes.cli.streams import prepare_streams
 
 UNUSABLE = 2
 LONG_LIVED = ("batch", "serve")
 
 
 def main() -> None:
+    prepare_streams()
     if sys.argv[1:] in (["--help"], ["-h"]):
         print(OVERVIEW, end="")
         return
@@ -46,12 +48,9 @@ def _nothing_collected() -> Iterator[None]:
 def _run() -> None:
     from ifcpipes.cli.app import app
 
-    for stream in (sys.stdout, sys.stderr):
-        # A name must not stop a run because the console's code page lacks one of its letters.
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
     try:
-        app(prog_name="ifcpipes")
+        # On Windows typer would expand every argument, and so rewrite "Haus [A].ifc" and a GlobalId with "$$".
+        app(prog_name="ifcpipes", windows_expand_args=False)
     except MemoryError:
         _fail("The memory ran out: export the pipework alone, or use a larger machine.")
     except Exception as error:

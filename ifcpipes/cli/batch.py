@@ -13,11 +13,12 @@ from typer import Argument, Option
 from findings.errors import ModelError, OutputError
 from ifcpipes.cli import options
 from ifcpipes.cli.calculate import Valves
+from ifcpipes.cli.paths import expanded, output_file
 from ifcpipes.cli.terminal import printable, say
 
 if TYPE_CHECKING:
     from ifcpipes.batch.run import Batch, Finished
-    from ifcpipes.jobs import Runner
+    from ifcpipes.jobs import Job, Runner
 
 TIME_LIMIT = 1800.0
 COLOURS = {"passed": "green", "failed": "red", "unusable": "red"}
@@ -41,14 +42,20 @@ def batch(
         list[Path], Argument(metavar="FILES_OR_FOLDERS...", help="Models, and folders to search for .ifc and .ifcZIP.")
     ],
     command: Annotated[
-        Literal["size", "check", "simulate"], Option("--command", help="What to do with each model.")
+        Literal["size", "check", "simulate", "inspect"], Option("--command", help="What to do with each model.")
     ] = "size",
     output: Annotated[Path, Option("-o", "--output", metavar="DIR", help="For each model's outputs.")] = Path(),
     each: Annotated[
         list[str] | None,
-        Option("--each", metavar="json,report,schedule,bcf", help="Further outputs to write for each model."),
+        Option(
+            "--each",
+            metavar="json,report,schedule,bcf",
+            help="Further outputs to write for each model. For inspect: json,settings,listing.",
+        ),
     ] = None,
-    json: Annotated[Path | None, Option("--json", metavar="FILE", help="Write the summary of all as JSON.")] = None,
+    json: Annotated[
+        Path | None, Option("--json", parser=output_file, metavar="FILE", help="Write the summary of all as JSON.")
+    ] = None,
     junit: options.Junit = None,
     settings: options.SettingsFile = None,
     changes: options.Changes = None,
@@ -70,6 +77,7 @@ def batch(
     from ifcpipes.batch.run import Batch
     from ifcpipes.batch.summary import write_summaries
     from ifcpipes.jobs import Job, JobLimits, open_runner
+    from ifcpipes.replacing import refuse_losing
     from ifcpipes.settings import load_settings
 
     pattern = Job(
@@ -77,16 +85,18 @@ def batch(
         models=(Path(),),
         settings=load_settings(settings, changes or ()),
         folder=output,
-        reports=_reports(each or ()),
+        reports=_reports(each or (), command),
         suite=junit.name if junit else None,
         language=language,
         keep_diameters=keep_diameters,
         valves=valves,
         fail_on=fail_on,
     )
-    work = Batch(pattern, find_models(paths, output))
+    work = Batch(pattern, find_models(expanded(paths), output))
     summaries = [path for path in (json, junit) if path]
     _check(work, summaries, settings)
+    refuse_losing({"json": json, "junit": junit})
+    _check_inspection(pattern, scheduler)
     with closing(open_runner(scheduler, workers, JobLimits(time_limit, memory_limit))) as runner:
         finished = _run(work, runner, quiet)
     if all(one.status == "unusable" for one in finished):
@@ -102,13 +112,23 @@ def batch(
     raise typer.Exit(0 if all(one.status == "passed" for one in finished) else 1)
 
 
-def _reports(given: Sequence[str]) -> tuple[str, ...]:
-    from ifcpipes.jobs.job import FILES
+def _check_inspection(pattern: "Job", scheduler: str | None) -> None:
+    from ifcpipes.settings.tables import FILE_KEYS
 
+    if pattern.command == "inspect" and pattern.suite:
+        raise OutputError("--junit needs a command that judges the models, such as check.")
+    if scheduler and "settings" in pattern.reports and any(getattr(pattern.settings, key) for key in FILE_KEYS):
+        raise OutputError("A cluster cannot draft settings that name this machine's files: leave out --scheduler.")
+
+
+def _reports(given: Sequence[str], command: str) -> tuple[str, ...]:
+    from ifcpipes.jobs.job import files_of
+
+    files = files_of(command)
     names = {name.strip().lower() for text in given for name in text.split(",")} - {""}
-    for name in sorted(names - FILES.keys()):
-        raise OutputError(f'--each takes {", ".join(FILES)}, and not "{name}".')
-    return tuple(name for name in FILES if name in names)
+    for name in sorted(names - files.keys()):
+        raise OutputError(f'--each takes {", ".join(files)} for {command}, and not "{name}".')
+    return tuple(name for name in files if name in names)
 
 
 def _check(work: "Batch", summaries: Sequence[Path], settings_file: Path | None) -> None:
@@ -173,8 +193,9 @@ def _print_summary(finished: Sequence["Finished"], output: Path, summaries: Sequ
         summary = one.outcome.summary
         typer.secho(f"{one.status:10}", fg=COLOURS[one.status], nl=False)
         codes = ", ".join(dict.fromkeys(found.code for found in summary.findings)) if summary else ""
-        verdict = summary.verdict() + (f": {codes}" if codes else "") if summary else one.outcome.message
-        say(f"{one.model.path!s:{width}}  {verdict}")
+        verdict = summary.counted() + (f": {codes}" if codes else "") if summary else one.outcome.message
+        obstacle = f". {summary.obstacle}" if summary and summary.obstacle else ""
+        say(f"{one.model.path!s:{width}}  {verdict}{obstacle}")
     counts = counts_of(finished)
     total = f"{len(finished)} model{'s' * (len(finished) != 1)}"
     say()

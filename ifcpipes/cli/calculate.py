@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -10,9 +11,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 import ifcpipes
+from findings.errors import OutputError
 from ifcpipes.cli import options
+from ifcpipes.cli.paths import expanded, folder_made
 
 if TYPE_CHECKING:
+    from ifcpipes.outputs import PathLike
     from ifcpipes.result import Result
 
 Valves = Annotated[Literal["design", "open"], typer.Option("--valves", help="As designed, or all fully open.")]
@@ -30,6 +34,7 @@ class Common:
     input_sheet: options.InputSheet = None
     bcf: options.Bcf = None
     bcf_version: options.BcfVersion = "2.1"
+    bcf_date: options.BcfDate = None
     junit: options.Junit = None
     language: options.OutputLanguage = "en"
     fail_on: options.FailOn = "error"
@@ -78,9 +83,24 @@ def simulate(
     _run(common, "simulate", models, output, keep_diameters=keep_diameters, valves=valves)
 
 
-def _run(common: Common, command: str, models: list[Path], output: Path | None, **choices: object) -> None:
+def _run(common: Common, command: str, models: list[Path], output: str | None, **choices: object) -> None:
+    with folder_made(output):
+        result, written = _calculate(
+            common, command, expanded(models), None if output is None else Path(output), choices
+        )
+    if not common.quiet:
+        from ifcpipes.cli.summary import print_summary
+
+        print_summary(result.run, written, common.language, notes=common.notes)
+    raise typer.Exit(0 if result.passes(common.fail_on) else 1)
+
+
+def _calculate(
+    common: Common, command: str, models: list[Path], output: Path | None, choices: dict[str, object]
+) -> "tuple[Result, list[PathLike]]":
     from ifcpipes.cli.terminal import stages_shown
     from ifcpipes.outputs import Outputs, refuse_inputs, sized_paths
+    from ifcpipes.replacing import refuse_losing, refuse_losing_models
     from ifcpipes.settings.tables import FILE_KEYS
     from writeback.atomic import check_outputs
 
@@ -92,6 +112,9 @@ def _run(common: Common, command: str, models: list[Path], output: Path | None, 
     refuse_inputs(outputs, models)
     refuse_inputs(written, [common.settings, *(path for key in FILE_KEYS for path in getattr(settings, key))])
     check_outputs(written)
+    refuse_losing(outputs._asdict())
+    refuse_losing_models(copies, models)
+    date = None if common.bcf_date is None else _date(common.bcf_date)
     with stages_shown(common.quiet) as progress:
         result: Result = getattr(ifcpipes, command)(models, settings, progress=progress, **choices)
         progress("writing")
@@ -100,10 +123,14 @@ def _run(common: Common, command: str, models: list[Path], output: Path | None, 
             **outputs._asdict(),
             language=common.language,
             bcf_version=common.bcf_version,
+            bcf_date=date,
             fail_on=common.fail_on,
         )
-    if not common.quiet:
-        from ifcpipes.cli.summary import print_summary
+    return result, written
 
-        print_summary(result.run, written, common.language, notes=common.notes)
-    raise typer.Exit(0 if result.passes(common.fail_on) else 1)
+
+def _date(text: str) -> datetime:
+    try:
+        return datetime.now(UTC) if text.lower() == "now" else datetime.fromisoformat(text)
+    except ValueError:
+        raise OutputError(f'--bcf-date must be "now" or a date such as 2030-01-31T12:00, and is "{text}".') from None

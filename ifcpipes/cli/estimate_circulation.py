@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from findings import SettingsError
+from ifcpipes.cli.paths import output_file
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _PIPE = re.compile(rf"{_NUMBER}\s*(?:[x×*]\s*{_NUMBER})?\s*(?:mm)?\s*[=:]\s*{_NUMBER}\s*m?", re.IGNORECASE)
@@ -21,10 +22,11 @@ def circulation_pump(
         ),
     ],
     json_file: Annotated[
-        Path | None, typer.Option("--json", metavar="FILE", help="Write the result as JSON, in SI.")
+        Path | None, typer.Option("--json", parser=output_file, metavar="FILE", help="Write the result as JSON, in SI.")
     ] = None,
 ) -> None:
     """Estimate the circulation pump of a single-family house from its pipe lengths."""
+    from ifcpipes.replacing import refuse_losing
     from sizing.circulation.estimate import EstimatedPipe, estimate_circulation_pump
     from sizing.units import CUBIC_METRE_PER_HOUR, MILLIMETRE
     from writeback.atomic import write_atomic
@@ -34,6 +36,7 @@ def circulation_pump(
         for outer, wall, length in map(_read_pipe, pipe)
     )
     if json_file:
+        refuse_losing({"json": json_file})
         write_atomic(json_file, json.dumps({"format": 1, **estimate._asdict()}, indent=2) + "\n")
     usual, uneven = estimate.flow / CUBIC_METRE_PER_HOUR, estimate.flow_unevenly_insulated / CUBIC_METRE_PER_HOUR
     typer.echo(f"Head  {estimate.head:.3f} m")

@@ -8,13 +8,15 @@ import typer
 
 import ifcpipes
 from ifcpipes.cli import options
+from ifcpipes.cli.paths import expanded, output_file
 
 if TYPE_CHECKING:
     from findings import Language
     from ifcpipes.inspection import Inspection
 
 Draft = Annotated[
-    Path | None, typer.Option("--write-settings", metavar="FILE", help="Draft the settings that fill the gaps.")
+    Path | None,
+    typer.Option("--write-settings", parser=output_file, metavar="FILE", help="Draft the settings that fill the gaps."),
 ]
 Everything = Annotated[bool, typer.Option("--all", help="List every element, joint and gap, with its GlobalId.")]
 
@@ -33,12 +35,15 @@ def inspect(
     from ifcpipes.cli.terminal import say, stages_shown
     from ifcpipes.inspection.words import Words
     from ifcpipes.outputs import refuse_inputs
+    from ifcpipes.replacing import refuse_losing
     from writeback.atomic import check_outputs
 
     settings = ifcpipes.load_settings(settings_file, changes or ())
+    models = expanded(models)
     written = [path for path in (json, draft) if path]
     refuse_inputs(written, [*models, settings_file])
     check_outputs(written)
+    refuse_losing({"json": json, "settings": draft})
     with stages_shown(quiet) as progress:
         inspection = ifcpipes.inspect(models, settings, progress=progress)
         progress("writing")

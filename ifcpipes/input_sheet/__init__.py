@@ -13,6 +13,7 @@ from ifc_adapter.input_table import BadValueError, Measured, Property, find_prop
 from ifc_adapter.quantities import find_unit, split_number
 from ifc_adapter.rules import COMPLAINTS, Rule
 from ifcpipes.input_sheet.grids import Grid, Unusable, Value, read_grids
+from ifcpipes.pump_csv import REMARK
 from writeback.report.words import shortened
 from writeback.schedule.inputs import DESCRIPTIVE
 from writeback.schedule.labels import LANGUAGES, labels_in
@@ -24,7 +25,6 @@ _NAME_AND_UNIT = re.compile(r"(.*?)(?:\s*[(\[](.*)[)\]]| in (.*))?", re.DOTALL)
 _ERROR_VALUE = re.compile(r"#(?:[A-ZÜ/0]+[!?]|N/A|NV|#+)|Err:\d+")
 _DATE = re.compile(r"\d{1,2}(?:[./-]\d{1,2}[./-]\d{2,4}|(?:\. ?|-)[^\W\d]{3}\.?)|\d{4}-\d\d-\d\d.*")
 _KEYS = {"globalid": "GlobalId", "guid": "GlobalId", "ifcguid": "GlobalId", "tag": "Tag"}
-_REMARK = re.compile("#|comment|remark|note|description|bemerkung|anmerkung|kommentar|hinweis|notiz|beschreibung")
 _ABSENT = -1
 _NOTHING = ("", "-", "–", "—")
 
@@ -86,7 +86,7 @@ def _layout(grid: Grid, start: int) -> Layout:
         elif _key(heading) in _KEYS:
             keys.setdefault(_KEYS[_key(heading)], position)
             skipped.add(position)
-        elif _key(heading) in _descriptive() or _REMARK.match(_key(heading)):
+        elif _key(heading) in _descriptive() or REMARK.match(_key(heading)):
             skipped.add(position)
     return Layout(keys.get("GlobalId", _ABSENT), keys.get("Tag", _ABSENT), inputs, skipped)
 
@@ -114,9 +114,29 @@ def _rules(grid: Grid, start: int) -> Iterator[tuple[Rule, str]]:
             if position not in layout.inputs:
                 raise SettingsError(_unknown_column(place, cell, headings.get(position)))
             column = layout.inputs[position]
+            if position in grid.parted.get(number, ()) and _may_be_one_number(grid, number, position, layout, start):
+                whole = f"{cell},{row[position + 1]}"
+                raise SettingsError(
+                    f"{place}: {whole} may be one number or two cells; write {whole.replace(',', '.', 1)} for one, "
+                    f"or {cell}.0,{row[position + 1]} for two."
+                )
             values = {column.entry.field: _value(column, cell, place)}
             select, global_ids = _subject(grid, number, layout)
             yield Rule(select or f"{grid.cell(number, position)} of {grid.path.name}", values, global_ids), place
+
+
+def _may_be_one_number(grid: Grid, number: int, position: int, layout: Layout, start: int) -> bool:
+    """Tell whether the digits behind a comma fit a fraction better than they fit the next column."""
+    entry, whole, rest = layout.inputs[position].entry, *map(str, map(grid.rows[number].get, (position, position + 1)))
+    written = split_number(f"{whole},{rest}")
+    if written is None or (entry.form != "number" and entry.field != "preset"):
+        return False
+    if written.unit and not _is_quantity(entry, f"{whole},{rest}"):
+        return False
+    following, is_short = layout.inputs.get(position + 1), number in grid.too_short
+    if following and following.entry.form == "number":
+        return bool(re.match(r"0\d", rest)) or (is_short and whole == "0" and rest != "0")
+    return whole == "0" or is_short or bool(REMARK.match(_key(grid.rows[start].get(position + 1, "#"))))
 
 
 def _unknown_column(place: str, cell: Value, heading: Value | None) -> str:

@@ -6,14 +6,14 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from findings import SettingsError
 from ifc_adapter.text import decode_text, unreadable
-from ifcpipes.pump_csv import DELIMITERS
+from ifcpipes.pump_csv import DELIMITERS, parted_numbers
 
 MOST_UNPACKED_BYTES = 200_000_000
 MOST_COLUMNS = 1024
@@ -45,6 +45,10 @@ class Grid:
     rows: Mapping[int, Mapping[int, Value]]
     too_long: Mapping[int, int] = field(default_factory=dict)
     """In a table with commas: the rows with more cells than the headings, and the first such column."""
+    parted: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    """In a table with commas: by row, the whole numbers at which a comma and a digit follow, as in 0,25."""
+    too_short: Set[int] = frozenset()
+    """The rows with fewer cells than the headings, which no spreadsheet saves."""
 
     def cell(self, row: int, column: int) -> str:
         letters = ""
@@ -92,16 +96,22 @@ def _text_grid(path: Path, text: str) -> Iterator[Grid]:
     width, delimiter = max(widths, key=lambda each: each[0], default=(0, ""))
     if not width:
         return
-    rows, too_long, number = {}, {}, 0
+    rows, too_long, parted, too_short, number = {}, {}, {}, set(), 0
+    written, start = text.split("\n"), 0
     try:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
         for number, cells in enumerate(reader, 1):
             rows[number] = _filled(enumerate(cells))
             if delimiter == "," and len(cells) > width:
                 too_long[number] = width
+            if delimiter == ",":
+                parted[number] = parted_numbers(cells, "".join(written[start : reader.line_num]))
+            if len(cells) < width:
+                too_short.add(number)
+            start = reader.line_num
     except csv.Error as error:
         raise SettingsError(f'"{path}", row {number + 1}: a cell has a stray or missing quote ({error}).') from error
-    yield Grid(path, "", rows, too_long)
+    yield Grid(path, "", rows, too_long, parted, too_short)
 
 
 def _heading_width(line: str, delimiter: str) -> int:

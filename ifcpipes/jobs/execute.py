@@ -2,11 +2,12 @@
 
 import traceback
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from findings import Error, Language, Severity
 from ifcpipes import api
-from ifcpipes.jobs.job import FILES, SUITE, FindingSummary, Job, Outcome, Progress, Summary, SystemSummary
+from ifcpipes.jobs.job import SUITE, FindingSummary, Job, Outcome, Progress, Summary, SystemSummary
 from ifcpipes.result import Result
 from sizing.properties import Property, Status
 from sizing.results import SystemResult
@@ -18,17 +19,7 @@ MOST_LISTED = 20
 
 def execute(job: Job, progress: Progress) -> Outcome:
     try:
-        result = _calculate(job, progress)
-        progress("writing")
-        reports: dict[str, Any] = {report: job.folder / FILES[report] for report in job.reports}
-        copies = [job.folder / name for name in job.copies]
-        result.write(ifc=copies, **reports, language=job.language)
-        if job.suite:
-            from writeback.junit import junit_suite
-
-            suite = junit_suite(result.run, language=job.language, fail_on=job.fail_on, name=job.suite)
-            write_atomic(job.folder / SUITE, suite)
-        return Outcome(ending="done", summary=_summary(result.run, result.passes(job.fail_on), job.language))
+        return Outcome(ending="done", summary=(_inspect if job.command == "inspect" else _size)(job, progress))
     except Error as error:
         return Outcome(ending="refused", message=_sendable(str(error)))
     except MemoryError:
@@ -36,6 +27,36 @@ def execute(job: Job, progress: Progress) -> Outcome:
     except Exception as error:
         message = f"A fault in ifcpipes stopped the job ({type(error).__name__})."
         return Outcome(ending="fault", message=message, detail=_sendable(traceback.format_exc()))
+
+
+def _size(job: Job, progress: Progress) -> Summary:
+    result = _calculate(job, progress)
+    progress("writing")
+    reports: dict[str, Any] = {report: job.folder / name for report, name in job.report_files.items()}
+    result.write(ifc=[job.folder / name for name in job.copies], **reports, language=job.language)
+    if job.suite:
+        from writeback.junit import junit_suite
+
+        suite = junit_suite(result.run, language=job.language, fail_on=job.fail_on, name=job.suite)
+        write_atomic(job.folder / SUITE, suite)
+    summary = _summary(result.run, result.passes(job.fail_on), job.language)
+    return summary.model_copy(update={"verdict": result.verdict.value})
+
+
+def _inspect(job: Job, progress: Progress) -> Summary:
+    """Like the command, it passes any model that it can read."""
+    from ifcpipes.inspection import inspect
+
+    seen = inspect(job.models, job.settings, progress=progress)
+    progress("writing")
+    paths = {report: job.folder / name for report, name in job.report_files.items()}
+    seen.write(json=paths.get("json"), language=job.language)
+    if "settings" in paths:  # It is bound for another folder, so it names files by their whole paths.
+        write_atomic(paths["settings"], seen.draft_settings(job.language))
+    if "listing" in paths:
+        write_atomic(paths["listing"], seen.to_text(job.language))
+    summary = _summary(replace(seen.run, findings=seen.findings), True, job.language)
+    return summary.model_copy(update={"obstacle": seen.obstacle and _sendable(seen.obstacle)})
 
 
 def _calculate(job: Job, progress: Progress) -> Result:
@@ -59,6 +80,7 @@ def _summary(run: Run, passes: bool, language: Language) -> Summary:
         warnings=counts[Severity.WARNING],
         notes=counts[Severity.NOTE],
         pipes={status.value: pipes[status.value] for status in Status},
+        questions=len(run.questions),
         system_count=len(run.systems),
         systems=[_system(system) for system in run.systems[:MOST_LISTED]],
         findings=[

@@ -10,13 +10,19 @@ from pydantic import BaseModel, Field
 from findings import Language
 from ifcpipes.settings import Settings
 
-Command: TypeAlias = Literal["size", "check", "simulate"]
+Command: TypeAlias = Literal["inspect", "size", "check", "simulate"]
 Progress: TypeAlias = Callable[[str], object]
 Ending: TypeAlias = Literal["done", "refused", "limit", "died", "fault", "lost", "cancelled"]
 """`refused`: the input is unusable. `died`: the worker did. `lost`: the cluster is out of reach."""
 
 FILES = {"json": "result.json", "report": "report.html", "schedule": "schedule.xlsx", "bcf": "findings.bcf"}
+INSPECTION_FILES = {"json": "result.json", "settings": "settings.toml", "listing": "inspection.txt"}
 SUITE = "suite.xml"
+
+
+def files_of(command: str) -> Mapping[str, str]:
+    """Return the names of the files that a command can write beside its models, by their kinds."""
+    return INSPECTION_FILES if command == "inspect" else FILES
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -28,7 +34,7 @@ class Job:
     settings: Settings
     folder: Path
     reports: tuple[str, ...] = ()
-    """Keys of `FILES`."""
+    """Keys of `files_of(command)`."""
     suite: str | None = None
     """The name of the model's JUnit suite, if that is to be written."""
     language: Language = "en"
@@ -39,12 +45,16 @@ class Job:
     @property
     def copies(self) -> list[str]:
         """The names of the models with results, in the order of `models`."""
-        count = 0 if self.command == "check" else len(self.models)
+        count = 0 if self.command in ("check", "inspect") else len(self.models)
         return ["model.ifc" if number == 1 else f"model.{number}.ifc" for number in range(1, count + 1)]
 
     @property
+    def report_files(self) -> dict[str, str]:
+        return {report: files_of(self.command)[report] for report in self.reports}
+
+    @property
     def files(self) -> list[str]:
-        return [*self.copies, *(FILES[report] for report in self.reports), *([SUITE] if self.suite else [])]
+        return [*self.copies, *self.report_files.values(), *([SUITE] if self.suite else [])]
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,9 +96,13 @@ class Summary(BaseModel):
     system_count: int = Field(description="The number of networks.")
     systems: list[SystemSummary] = Field(description="The first 20 networks.")
     findings: list[FindingSummary] = Field(description="The 20 gravest errors and warnings.")
+    verdict: str | None = Field(None, description="confirmed, provisional or failed. `inspect` gives none.")
+    questions: int | None = Field(None, description="The number of open questions.")
+    obstacle: str | None = Field(None, description="From `inspect`: why `size` would refuse the model.")
 
-    def verdict(self) -> str:
+    def counted(self) -> str:
         counts = {"error": self.errors, "warning": self.warnings, "note": self.notes}
+        counts |= {"open question": self.questions} if self.questions else {}
         return ", ".join(f"{count} {word}{'s' * (count != 1)}" for word, count in counts.items())
 
 

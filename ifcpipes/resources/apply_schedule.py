@@ -5,7 +5,7 @@ Its logic is tested against a mock of the Revit API. It has not been run inside 
 """
 
 # pyRevit runs this on IronPython 2.7 or on CPython 3, so it keeps to what both understand.
-# ruff: noqa: UP010, UP020, UP032
+# ruff: noqa: UP004, UP010, UP020, UP032
 # mypy: ignore-errors
 from __future__ import division, print_function, unicode_literals
 
@@ -95,19 +95,40 @@ def global_ids(document, element):
     return (derived, stored.AsString() if stored is not None else None)
 
 
-def find_element(document, row):
-    if not re.match("[0-9]{1,18}$", row["Tag"]):
-        raise SkipError("its Tag is no Revit id")
-    integer = System.Int64 if int(document.Application.VersionNumber) >= 2024 else System.Int32
-    try:
-        element = document.GetElement(DB.ElementId(integer(int(row["Tag"]))))
-    except OverflowError:
-        element = None
-    if element is None:
-        raise SkipError("no element has this id")
-    if CHECK_GLOBAL_ID and row["GlobalId"] not in global_ids(document, element):
-        raise SkipError("the element with this id has another GlobalId")
-    return element
+class Finder(object):
+    """Finds an element by its Tag, which is its Revit id unless the parameter IfcTag overrides it, else by GlobalId."""
+
+    def __init__(self, document):
+        self.document, self.by_global_id = document, None
+
+    def find(self, row):
+        element = self.by_id(row["Tag"])
+        if element is not None and (not CHECK_GLOBAL_ID or row["GlobalId"] in global_ids(self.document, element)):
+            return element
+        if self.by_global_id is None:
+            self.by_global_id = self.index()
+        found = self.by_global_id.get(row["GlobalId"], [])
+        if len(found) > 1:
+            raise SkipError("several elements have this GlobalId")
+        if not found:
+            raise SkipError("no element has this GlobalId")
+        return found[0]
+
+    def by_id(self, tag):
+        if not re.match("[0-9]{1,18}$", tag):
+            return None
+        integer = System.Int64 if int(self.document.Application.VersionNumber) >= 2024 else System.Int32
+        try:
+            return self.document.GetElement(DB.ElementId(integer(int(tag))))
+        except OverflowError:
+            return None
+
+    def index(self):
+        elements = {}
+        for element in DB.FilteredElementCollector(self.document).WhereElementIsNotElementType():
+            for global_id in filter(None, set(global_ids(self.document, element))):
+                elements.setdefault(global_id, []).append(element)
+        return elements
 
 
 def resize(pipe, row):
@@ -142,9 +163,10 @@ def fill(element, row):
 def apply_rows(document, rows):
     """Return a report."""
     resized, filled, skipped = 0, 0, []
+    finder = Finder(document)
     for row in rows:
         try:
-            element = find_element(document, row)
+            element = finder.find(row)
             filled += fill(element, row)
             if row["Status"] in SIZED:
                 if not isinstance(element, DB.Plumbing.Pipe):

@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import sqlite3
 import threading
 import time
 from collections.abc import Iterable
@@ -56,8 +57,7 @@ class Jobs:
         self._arriving: set[str] = set()
         self._attempts: dict[str, Attempt] = {}
         self._wake, self._stopping = threading.Event(), threading.Event()
-        for record in self.store.running():
-            self._interrupted(record.id, record.attempts)
+        self._resume_unattended()
         self._dispatcher = threading.Thread(target=self._dispatch, daemon=True, name="ifcpipes-dispatcher")
         self._dispatcher.start()
 
@@ -126,6 +126,7 @@ class Jobs:
         while not self._stopping.is_set():
             self._wake.clear()
             try:
+                self._resume_unattended()
                 while not self._stopping.is_set() and self._start_next():
                     pass
                 if time.monotonic() >= next_sweep:
@@ -133,8 +134,20 @@ class Jobs:
                     self._sweep()
             except Exception:  # A full disk must not end the dispatching for good.
                 log.exception("the queue cannot be served")
-                self._stopping.wait(10 * TICK_SECONDS)
+                self._stopping.wait(4 * TICK_SECONDS)
             self._wake.wait(TICK_SECONDS)
+
+    def _resume_unattended(self) -> None:
+        """Queue the jobs again whose end was not recorded, since a server died or the disk was full."""
+        attended = set(self._attempts)  # First, as an attempt ends only after its last record.
+        for record in self.store.running():
+            if record.id not in attended:
+                self._erase_outputs(record.id)
+                self._interrupted(record.id, record.attempts)
+
+    def _erase_outputs(self, job_id: str) -> None:
+        for earlier in self.folder(job_id).glob("out-*"):
+            _erase(earlier)
 
     def _start_next(self) -> bool:
         others = list(self._attempts.values())
@@ -163,16 +176,19 @@ class Jobs:
                 self._run(record, attempt, folder)
             except Error as error:
                 self._fail(record.id, str(error))
+            except sqlite3.Error:
+                raise
             except Exception as error:
                 log.exception("job %.8s met a fault", record.id)
                 cause = error.strerror if isinstance(error, OSError) else type(error).__name__
                 self._fail(record.id, f"The server could not run the job ({cause}).")
+        except sqlite3.Error as error:
+            log.error("job %.8s cannot be recorded, and will run again: %s", record.id, error)
         finally:
             self._end(record.id)
 
     def _run(self, record: Record, attempt: Attempt, folder: Path) -> None:
-        for earlier in folder.glob("out-*"):
-            _erase(earlier)
+        self._erase_outputs(record.id)
         # A folder for each attempt: a worker of a server that was killed may still be writing.
         job = record.submission.job(folder, f"out-{secrets.token_hex(4)}")
         job.folder.mkdir()
@@ -182,8 +198,8 @@ class Jobs:
         if outcome.summary is not None:
             _flush([folder, job.folder, *(job.folder / name for name in job.files)])
             files = {name: f"{job.folder.name}/{name}" for name in job.files}
-            self.store.finish(record.id, outcome.summary.verdict(), outcome.summary, files)
-            log.info("job %.8s done: %s", record.id, outcome.summary.verdict())
+            self.store.finish(record.id, outcome.summary.counted(), outcome.summary, files)
+            log.info("job %.8s done: %s", record.id, outcome.summary.counted())
             _erase(folder / INPUTS)
         elif outcome.ending == "cancelled" or (outcome.ending == "died" and self._stopping.is_set()):
             self.store.requeue(record.id, counts=False)

@@ -26,6 +26,8 @@ MEDIA_TYPES = {
     ".json": "application/json",
     ".html": "text/html; charset=utf-8",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".toml": "application/toml",
+    ".txt": "text/plain; charset=utf-8",
     ".bcf": "application/octet-stream",
 }
 # The report's script runs, but in an origin of its own and with no way to the network.
@@ -163,7 +165,10 @@ async def get_job(request: Request, record: Found) -> JobState:
     responses=_refusals(_404="No such job, or it has no such file, or not yet."),
 )
 def get_file(request: Request, record: Found, name: str) -> FileResponse:
-    """`name` is one of `model.ifc`, `result.json`, `report.html`, `schedule.xlsx` and `findings.bcf`."""
+    """`name` is one of `model.ifc`, `result.json`, `report.html`, `schedule.xlsx` and `findings.bcf`.
+
+    An inspection has `result.json`, `settings.toml` and `inspection.txt`.
+    """
     if name not in record.files:
         known = f"it has {', '.join(record.files)}" if record.files else f"its status is {record.status}"
         raise HTTPException(404, f"The job has no such file: {known}.")
@@ -205,11 +210,15 @@ async def grant_pass(request: Request, record: Found) -> Response:
     status_code=204,
     summary="Cancel and erase a job",
     response_description="The job and its files are gone.",
-    responses=_refusals(_404=UNKNOWN),
+    responses=_refusals(_404=UNKNOWN, _507="The server cannot record it. Ask again."),
 )
 def delete_job(request: Request, record: Found) -> None:
     """A running job is stopped at once."""
-    request.app.state.jobs.delete(record.id)
+    try:
+        request.app.state.jobs.delete(record.id)
+    except sqlite3.Error as error:
+        log.error("a job cannot be erased: %s", error)
+        raise HTTPException(507, "The server cannot erase the job just now: its disk may be full.") from error
 
 
 def _download_name(record: Record, name: str) -> str:

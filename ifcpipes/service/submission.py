@@ -6,10 +6,9 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from findings import Language, SettingsError
-from ifc_adapter.intake.limits import DEFAULT_LIMITS
 from ifc_adapter.rules import with_known_keys
 from ifc_adapter.text import decode_text
-from ifcpipes.jobs.job import FILES, Command, Job
+from ifcpipes.jobs.job import Command, Job, files_of
 from ifcpipes.knowledge import catalogue_of, read_options
 from ifcpipes.settings import Settings, parse_settings
 
@@ -23,7 +22,7 @@ class Choices(BaseModel):
 
     model_config = ConfigDict(frozen=True)
 
-    command: Command = Field("size", description="As on the command line. `check` gives no model.ifc.")
+    command: Command = Field("size", description="As on the command line. `check` and `inspect` give no model.ifc.")
     set: list[str] = Field([], description="KEY=VALUE, laid over `settings`. May be repeated.")
     language: Language = Field("en", description="Of findings, report and schedule.")
     keep_diameters: bool = Field(False, description="Calculate the pipes as modelled.")
@@ -47,7 +46,7 @@ class Submission(Choices):
             raise SettingsError(f"A line of the settings has more than {MOST_DOTS} dots: spread it over several lines.")
         settings = parse_settings(data, self.settings_name, self.set)
         for key, value in settings.limits:
-            if value > (most := getattr(DEFAULT_LIMITS, key)):
+            if value > (most := getattr(Settings().limits, key)):
                 raise SettingsError(f'"limits.{key}" is at most {most:g} on this server, and cannot be {value:g}.')
         options = read_options(settings, catalogue_of(settings))
         for rule in options.rules:
@@ -60,7 +59,7 @@ class Submission(Choices):
             models=tuple(model_path(folder, index, name) for index, name in enumerate(self.models)),
             settings=self.settings(folder),
             folder=folder / outputs,
-            reports=tuple(FILES),
+            reports=tuple(files_of(self.command)),
             language=self.language,
             keep_diameters=self.keep_diameters,
             valves=self.valves,

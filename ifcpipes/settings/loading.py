@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from findings import SettingsError, codes
+from findings import SettingsError
 from ifc_adapter.rules import parse_rule
 from ifc_adapter.text import parse_toml, read_toml
 from ifcpipes.settings.catalogues import with_catalogue_spelling
 from ifcpipes.settings.tables import FILE_KEYS, Settings
-from ifcpipes.settings.typed import TypedValueError, as_declared, declared_path, spelt
+from ifcpipes.settings.typed import TypedValueError, as_declared, declared_path
 from sizing.validation import validate
 
 SettingsLike: TypeAlias = Settings | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -63,12 +63,16 @@ def _checked(tables: Mapping[str, Any], origin: str) -> Settings:
 
 def _with_known_codes(tables: dict[str, Any]) -> dict[str, Any]:
     if isinstance(severities := tables.get("severity"), Mapping):
-        tables["severity"] = {spelt(code, codes()): severity for code, severity in severities.items()}
+        tables["severity"] = {_code(code): severity for code, severity in severities.items()}
     waivers = tables.get("waiver")
     for waiver in waivers if isinstance(waivers, list) else [waivers]:
         if isinstance(waiver, dict) and "code" in waiver:
-            waiver["code"] = spelt(waiver["code"], codes())
+            waiver["code"] = _code(waiver["code"])
     return tables
+
+
+def _code(given: object) -> object:
+    return "-".join(given.lower().replace("_", " ").split()) if isinstance(given, str) else given
 
 
 def _changed(settings: Settings, changes: Iterable[str]) -> Settings:

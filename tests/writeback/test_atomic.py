@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -54,6 +55,44 @@ def test_a_file_that_is_open_elsewhere_undoes_the_others(tmp_path, monkeypatch, 
     with pytest.raises(OutputError, match="open in another program"):
         write_all({tmp_path / name: b"new" for name in "abcd"})
     assert contents(tmp_path) == dict.fromkeys("acd", b"earlier")
+
+
+def test_a_file_that_is_open_in_excel_leaves_nothing_behind(tmp_path, monkeypatch):
+    """As on Windows, the open file can be neither replaced nor removed under any of its names."""
+    for name in "ab":
+        (tmp_path / name).write_bytes(b"earlier")
+    locked = (tmp_path / "a").stat().st_ino
+
+    def guarded(call):
+        def refuse(*paths, **options):
+            if any(Path(path).exists() and Path(path).stat().st_ino == locked for path in paths):
+                raise PermissionError
+            return call(*paths, **options)
+
+        return refuse
+
+    for call in ("replace", "unlink"):
+        monkeypatch.setattr(os, call, guarded(getattr(os, call)))
+    with pytest.raises(OutputError, match="open in another program"):
+        write_all({tmp_path / name: b"new" for name in "ab"})
+    assert contents(tmp_path) == dict.fromkeys("ab", b"earlier")
+
+
+def test_a_later_run_clears_a_killed_runs_files_and_no_others(tmp_path):
+    script = "import os, sys, writeback.atomic as a; a.write_atomic(sys.argv[1], lambda stream: os._exit(9))"
+    subprocess.run([sys.executable, "-c", script, tmp_path / "a"], cwd=Path(__file__).parents[2])
+    assert len(contents(tmp_path)) == 1
+    others = {".ifcpipes-notes.tmp": 0, ".ifcpipes-00000000-1-ab.tmp": 2e9, ".ifcpipes-0123456789ab.tmp": 0}
+    for name, time in others.items():
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (time, time))
+    write_atomic(tmp_path / "a", lambda stream: write_atomic(tmp_path / "b", b""))
+    assert contents(tmp_path).keys() == {"a", "b", *list(others)[:2]}
+
+
+def test_a_name_that_ends_like_a_folder_is_no_file(tmp_path):
+    with pytest.raises(OutputError, match="is a folder"):
+        write_atomic(f"{tmp_path}/results/", b"")
 
 
 @pytest.mark.parametrize(("name", "cause"), [("none/b", "does not exist"), (".", "is a folder"), ("a", "two outputs")])

@@ -16,6 +16,7 @@ from sizing.units import FloatArray
 
 FIELD_OF_VIEW = 60.0  # degrees; BCF 2.1 allows 45 to 60
 WIDTH, HEIGHT = 480, 360
+WIDEST_WINDOW = 16 / 9
 SMALLEST_RADIUS = 1.0  # m
 MARGIN = 1.1
 PALETTE = bytes.fromhex("ffffff b4bcc4 d62828")
@@ -32,10 +33,17 @@ class Camera(NamedTuple):
 
     target: FloatArray
     radius: float
+    points: FloatArray
+    """What it must see, from the target."""
 
-    @property
-    def position(self) -> FloatArray:
-        return np.asarray(self.target - FORWARD * (self.radius / math.sin(math.radians(FIELD_OF_VIEW / 2))))
+    def position(self, is_horizontal: bool) -> FloatArray:
+        """A horizontal field of view, as in BCF 2.1, leaves a wide window less height, so the camera steps back."""
+        half = math.radians(FIELD_OF_VIEW / 2)
+        distance = self.radius / math.sin(half)
+        if is_horizontal:
+            needed = MARGIN * np.abs(self.points @ UP) * WIDEST_WINDOW / math.tan(half) - self.points @ FORWARD
+            distance = float(needed.max(initial=distance))
+        return np.asarray(self.target - FORWARD * distance)
 
 
 class Scene:
@@ -47,9 +55,10 @@ class Scene:
         own = _lines_of(elements)
         points = (own if len(own) else self._lines).reshape(-1, 3)
         if not len(points):
-            return Camera(np.zeros(3), SMALLEST_RADIUS)
+            return Camera(np.zeros(3), SMALLEST_RADIUS, points)
         centre = (points.min(axis=0) + points.max(axis=0)) / 2
-        return Camera(centre, max(MARGIN * float(np.linalg.norm(points - centre, axis=1).max()), SMALLEST_RADIUS))
+        radius = MARGIN * float(np.linalg.norm(points - centre, axis=1).max())
+        return Camera(centre, max(radius, SMALLEST_RADIUS), points - centre)
 
     def snapshot(self, elements: Sequence[Element], camera: Camera) -> bytes:
         """Return a PNG of the centre lines, with `elements` in red. Viewers list topics by their pictures."""

@@ -1,7 +1,7 @@
 """The names of our property sets, and how each kind of value is written."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import PurePath, PureWindowsPath
 
 from ifc_adapter.intake.step import quote
@@ -19,6 +19,8 @@ ID_PREFIX = "2Pip"
 
 POSITIVE_LENGTH = "IfcPositiveLengthMeasure"
 LABEL_LENGTH = 255
+STRING_OCTETS = 30_000
+"""As written, with its escapes. ISO 10303-21 allows 32,769, and some readers cut a string off before that."""
 
 _MEASURE_TYPES = {
     Measure.TEXT: "IfcLabel",
@@ -51,7 +53,10 @@ def quantity_of(prop: Property) -> Quantity | None:
 
 def text_value(text: str) -> str:
     """Return a typed value for `text`."""
-    return f"{'IFCLABEL' if len(text) <= LABEL_LENGTH else 'IFCTEXT'}({quote(text)})"
+    if len(text) <= LABEL_LENGTH:
+        return f"IFCLABEL({quote(text)})"
+    first, *rest = _pieces(text)
+    return f"IFCTEXT({quote(first + '…' * bool(rest))})"
 
 
 def number_values(prop: Property, numbers: list[float]) -> list[str]:
@@ -71,8 +76,17 @@ def run_values(run: Run) -> dict[str, str]:
         "Format": f"IFCINTEGER({FORMAT})",
         "Version": text_value(run.version),
         "Methods": text_value(", ".join(sorted({system.method for system in run.systems}))),
-        "Settings": f"IFCTEXT({quote(settings)})",
+        **{f"Settings{n if n > 1 else ''}": f"IFCTEXT({quote(piece)})" for n, piece in enumerate(_pieces(settings), 1)},
     }
+
+
+def _pieces(text: str) -> Iterator[str]:
+    while text:
+        piece = text[:STRING_OCTETS]
+        while (octets := len(quote(piece))) > STRING_OCTETS:
+            piece = piece[: len(piece) * STRING_OCTETS // octets]
+        yield piece
+        text = text[len(piece) :]
 
 
 def _real(number: float) -> str:

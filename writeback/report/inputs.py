@@ -78,7 +78,7 @@ def _rules(words: Words, settings: Mapping[str, Any]) -> Table:
 
     fields: list[Field[tuple[str, Mapping[str, Any]]]] = [
         Field("rule", lambda rule: f"[[{rule[0]}]]"),
-        Field("selector", lambda rule: rule[1].get("select")),
+        Field("selector", lambda rule: _spelled(words, rule[1].get("select", "")) or None),
         Field("stated", lambda rule: stated(rule[1])),
     ]
     return table(words, fields, rules)

@@ -5,6 +5,8 @@ const FILES = {
   html: ["Report", "HTML, to print"],
   xlsx: ["Schedule", "Excel"],
   bcf: ["Findings", "BCF"],
+  txt: ["Inspection", "Text"],
+  toml: ["Settings", "A draft, TOML"],
   json: ["Data", "JSON"],
 };
 const STAGES = {
@@ -75,10 +77,11 @@ export function showJob(job) {
 }
 
 function showResult(job, name) {
-  const { errors, warnings } = job.summary;
-  const verdict = errors ? ["Done, with errors", "error"] : warnings ? ["Done, with warnings", "warning"] : ["Done", "good"];
+  const { errors, warnings, questions, obstacle } = job.summary;
+  const doubt = warnings ? "warnings" : questions ? "open questions" : "";
+  const verdict = errors || obstacle ? ["Done, with errors", "error"] : doubt ? [`Done, with ${doubt}`, "warning"] : ["Done", "good"];
   const until = new Date(job.expires).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
-  showCard(name, ...verdict, `${job.message}. Kept until ${until}.`, "Erase");
+  showCard(name, ...verdict, `${obstacle ? `${obstacle} ` : ""}${job.message}. Kept until ${until}.`, "Erase");
   const address = (file) => `v1/jobs/${job.id}/files/${file}`;
   const copies = job.files.filter((file) => file.endsWith(".ifc"));
   const endings = Object.keys(FILES);
@@ -89,6 +92,7 @@ function showResult(job, name) {
     const link = make("a", { href: address(file), download: "" }, make("strong", {}, title), make("small", {}, note));
     $("files").append(link);
   }
+  if (!job.files.includes("report.html")) return;
   const report = address("report.html");
   $("report").append(
     make("a", { href: report, target: "_blank", rel: "noopener" }, "Open the report in its own tab ↗"),

@@ -89,6 +89,9 @@ def install(case):
     revit.DB = Bag(
         ElementId=int,
         Transaction=Transaction,
+        FilteredElementCollector=lambda document: Bag(
+            WhereElementIsNotElementType=lambda: map(document.GetElement, document.state)
+        ),
         TransactionStatus=Bag(Committed="committed"),
         BuiltInParameter=Bag(IFC_GUID="IfcGUID", RBS_PIPE_DIAMETER_PARAM="Diameter"),
         Plumbing=Bag(Pipe=Pipe),

@@ -97,6 +97,15 @@ def test_what_does_not_fit_is_listed_and_left(apply, tags, elements):
     assert all(after[tag]["values"]["Diameter"] == 15 / 304.8 for tag in (thick, locked, flexible))
 
 
+def test_an_overridden_tag_falls_back_on_the_global_id(apply, tags, elements):
+    expected = apply(elements)[1]
+    first, second, third = (tags[f"high_velocity/{number}"] for number in range(3))
+    ids = {**{tag: tag for tag in elements}, first: second, second: first, third: "9"}
+    said, after = apply({ids[tag]: state for tag, state in elements.items()})
+    assert said.endswith("Left: 0.")
+    assert {tag: after[ids[tag]] for tag in elements} == expected
+
+
 def test_an_error_in_revit_undoes_everything(apply, tags, elements):
     before = json.loads(json.dumps(elements))
     assert apply(elements, rejects=True) == ("Revit rejected the changes, and the model is as it was.", before)

@@ -61,6 +61,11 @@ def test_revit_has_a_parameter_and_a_mapping_for_every_input():
     assert set(mapped.values()) == {each["NAME"] for each in parameters if each["GROUP"] == "1"}
 
 
+def test_revit_exports_the_inputs_of_all_that_can_hold_them():
+    [classes] = [line[3] for line in lines_of("revit-property-sets.txt") if line[0] == "PropertySet:"]
+    assert set(classes.split(",")) == {"IfcElement", "IfcSystem", "IfcSpace", "IfcBuildingStorey"}
+
+
 def test_the_files_are_copied_out_and_edits_are_not_lost(tmp_path):
     folder = tmp_path / "new" / "folder"
     resources(folder)

@@ -6,10 +6,12 @@ from contextlib import closing
 
 import pytest
 
+import ifcpipes
 from ifcpipes.jobs import Outcome
 from ifcpipes.jobs.execute import execute
 from ifcpipes.jobs.job import CANCELLED, LOST
 from ifcpipes.service.config import ServiceError
+from ifcpipes.service.store import Store
 from tests.ifcpipes.jobs.processes import DEMO, until
 
 # What release 0.1 leaves on the disk. Every later release must open it, so this never changes.
@@ -136,3 +138,36 @@ def test_a_job_that_the_cluster_keeps_losing_is_given_up(application):
     client = application(Runner(lambda job, progress, cancel: tries.append(job) or LOST))
     assert "interrupted 3 times" in client.end(client.submit(b""))["message"]
     assert len(tries) == 3
+
+
+def test_a_job_whose_end_meets_a_full_disk_runs_again(application, monkeypatch):
+    full_until, write = [], Store._write
+
+    def write_or_fail(self, *arguments):
+        if full_until and time.monotonic() < full_until[0]:
+            raise sqlite3.OperationalError("database or disk is full")
+        return write(self, *arguments)
+
+    def do(job, progress, cancel):
+        for name in job.files:
+            (job.folder / name).write_text("whole")
+        full_until.append(time.monotonic() + 0.3)
+        return Outcome(ending="done", summary=SUMMARY)
+
+    monkeypatch.setattr(Store, "_write", write_or_fail)
+    client = application(Runner(do), max_queue=1)
+    job = client.submit(b"")
+    assert client.end(job)["status"] == "done"
+    assert client.file(job, "model.ifc").text == "whole"
+    assert client.end(client.submit(b""))["status"] == "done"
+
+
+def test_an_inspection_gives_its_three_files(application, tmp_path):
+    client = application(Runner(lambda job, progress, cancel: execute(job, progress)))
+    state = client.end(job := client.submit(DEMO.read_bytes(), command="inspect"))
+    assert (state["status"], state["files"]) == ("done", ["result.json", "settings.toml", "inspection.txt"])
+    seen = ifcpipes.inspect(DEMO)
+    assert client.file(job, "result.json").json()["elements"] == seen.to_dict()["elements"]
+    assert client.file(job, "inspection.txt").text == seen.to_text()
+    assert client.file(job, "settings.toml").text == seen.draft_settings()
+    assert state["summary"]["questions"] == len(seen.questions)

@@ -4,6 +4,7 @@ import struct
 import zipfile
 import zlib
 from dataclasses import replace
+from datetime import datetime
 from pathlib import PurePosixPath
 
 import bcf.bcfxml
@@ -123,6 +124,69 @@ def test_the_bytes_depend_on_no_clock(result, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     markup = zipfile.ZipFile(io.BytesIO(packed(result.run))).read(f"{topic_ids(result.run)[0]}/markup.bcf")
     assert b"2023-11-14T22:13:20" in markup
+
+
+def documents(data, ending):
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    return {name: etree.fromstring(archive.read(name)) for name in archive.namelist() if name.endswith(ending)}
+
+
+@versions
+def test_a_viewpoint_keeps_its_id_only_while_it_shows_the_same(result, version):
+    def ids(finding):
+        data = packed(replace(result.run, findings=(finding,)), version)
+        [(name, view)], [markup] = documents(data, ".bcfv").items(), documents(data, ".bcf").values()
+        assert markup.xpath("//*[Snapshot]/@Guid") == [view.get("Guid")]
+        return name, view.get("Guid")
+
+    whole = next(found for found in result.findings if len(found.elements) > 1 and not found.waiver)
+    reworded, mended = replace(whole, message="Other."), replace(whole, elements=(min(whole.elements),))
+    assert ids(reworded) == ids(whole)
+    assert [a == b for a, b in zip(ids(mended), ids(whole), strict=True)] == [True, False]
+
+
+@versions
+def test_a_later_export_or_a_waiver_has_a_later_date(tmp_path, version, monkeypatch):
+    def modified(stamp, *waivers, **options):
+        model.write_bytes(text.replace(b"2000-01-01T00:00:00", stamp))
+        ifcpipes.check(model, {"waiver": waivers}).write(bcf=tmp_path / "a.bcf", bcf_version=version, **options)
+        [topic] = [own["topic"] for own in bcf_topics(tmp_path / "a.bcf") if own["code"] == "dead-leg"]
+        return topic.modified_date.to_datetime().isoformat()
+
+    monkeypatch.delenv("SOURCE_DATE_EPOCH", raising=False)
+    text = (model := write(house(["dead_leg"]), tmp_path / "a.ifc")).read_bytes()
+    waiver = {"code": "dead-leg", "reason": "Phase 2"}
+    assert modified(b"2024-05-21T09:37:59-03:00") == "2024-05-21T12:37:59+00:00"
+    assert modified(b"2024-05-21T12:37:59", waiver) == "2024-05-21T12:38:00+00:00"
+    assert modified(b"last Tuesday") == "2000-01-01T00:00:00+00:00"
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+    assert modified(b"2020-01-01", waiver) == "2023-11-14T22:13:20+00:00"
+    assert modified(b"", bcf_date=datetime(2030, 1, 31)) == "2030-01-31T00:00:00+00:00"
+
+
+def test_each_topic_has_its_folder_entry(result):
+    folders = [entry for entry in zipfile.ZipFile(io.BytesIO(packed(result.run))).infolist() if entry.is_dir()]
+    assert [entry.filename for entry in folders] == [f"{guid}/" for guid in topic_ids(result.run)]
+
+
+@pytest.mark.parametrize(("count", "selected"), [(2500, 2500), (20_000, 19_980)])
+def test_many_elements_are_spread_over_viewpoints(odd, count, selected):
+    ids = tuple(f"{number:022}" for number in range(count))
+    data = packed(replace(odd, findings=(replace(odd.findings[0], elements=ids),)))
+    views = [view.xpath("//Component/@IfcGuid") for view in documents(data, ".bcfv").values()]
+    assert max(map(len, views)) < 1000
+    assert tuple(own for view in views for own in view) == ids[:selected]
+    [markup] = documents(data, ".bcf").values()
+    assert (f"{selected} of the {count}" in markup.findtext(".//Description")) == (selected < count)
+
+
+def test_the_camera_of_2_1_sees_a_riser_in_a_wide_window(odd):
+    riser = Element("0" * 22, Role.PIPE, is_pipe=True, axis=((0, 0, 0), (0, 0, 30)))
+    finding = replace(odd.findings[0], elements=(riser.global_id,))
+    [view] = documents(packed(replace(odd, model=Model((riser,)), findings=(finding,))), ".bcfv").values()
+    eye, ahead, up = (np.array([float(axis.text) for axis in part]) for part in view.find("PerspectiveCamera")[:3])
+    rays, half_width = np.array(riser.axis) - eye, math.tan(math.radians(float(view.findtext(".//FieldOfView")) / 2))
+    assert 0.7 < max(abs(rays @ up) / (rays @ ahead)) / (half_width * 9 / 16) < 1
 
 
 def test_a_topic_keeps_its_id_while_the_model_is_mended(result, tmp_path):

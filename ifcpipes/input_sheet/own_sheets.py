@@ -1,0 +1,37 @@
+"""Tells the tables that ifcpipes wrote from those that somebody has worked on."""
+
+from pathlib import Path
+
+from ifcpipes.input_sheet.grids import Grid, read_grids
+from writeback.schedule.inputs import DESCRIPTIVE
+from writeback.schedule.labels import LANGUAGES, labels_in
+
+
+def is_unfilled(path: Path) -> bool:
+    """Tell whether a sheet of inputs holds nothing but its headings and the columns that describe the elements."""
+    grids = read_grids(path)
+    if not grids or not _terms("InUse") & set(_headings(grids[0]).values()):
+        return False
+    described = {position for position, text in _headings(grids[0]).items() if text in _terms(*DESCRIPTIVE)}
+    return all(row.keys() <= described for number, row in grids[0].rows.items() if number > 1)
+
+
+def is_schedule(path: Path) -> bool:
+    """Tell whether each table has a schedule's headings, and no cell beside them."""
+    grids, known = read_grids(path), _terms(*labels_in("en").texts["heading"]) - _terms("InUse", "Comment")
+    for grid in grids:
+        headings = _headings(grid)
+        names = {text if text in known else text.rpartition(" (")[0] for text in headings.values()}
+        if not (names <= known and names & _terms("Item")):
+            return False
+        if any(row.keys() - headings.keys() for row in grid.rows.values()):
+            return False
+    return bool(grids)
+
+
+def _headings(grid: Grid) -> dict[int, str]:
+    return {position: str(cell) for position, cell in grid.rows.get(1, {}).items()}
+
+
+def _terms(*keys: str) -> set[str]:
+    return {labels_in(language).term("heading", key) for language in LANGUAGES for key in keys}
