@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from findings import SettingsError
+from ifcpipes.cli.paths import output_file
 
 if TYPE_CHECKING:
     from sizing.heating.rules_of_thumb import PumpEstimate
@@ -27,10 +28,11 @@ def heating_pump(
     efficiency: Annotated[float, typer.Option(help="Of the pump: 0.05 to 0.2 for small ones.")] = 0.125,
     pump_power: Annotated[float | None, typer.Option(help="What a given pump draws in W, to check it.")] = None,
     json_file: Annotated[
-        Path | None, typer.Option("--json", metavar="FILE", help="Write the result as JSON, in SI.")
+        Path | None, typer.Option("--json", parser=output_file, metavar="FILE", help="Write the result as JSON, in SI.")
     ] = None,
 ) -> None:
     """Estimate a heating pump from the load or the fuel use, and check its power."""
+    from ifcpipes.replacing import refuse_losing
     from sizing.heating import rules_of_thumb as rules
     from sizing.units import KILOWATT
     from writeback.atomic import write_atomic
@@ -49,6 +51,7 @@ def heating_pump(
     )
     remarks = rules.judge(estimate, from_fuel=load is None)
     if json_file:
+        refuse_losing({"json": json_file})
         result = {"format": 1, **asdict(estimate), "thousandths": estimate.thousandths, "remarks": remarks}
         write_atomic(json_file, json.dumps(result, indent=2) + "\n")
     typer.echo("\n".join((*_steps(estimate, spread, None if pump_power else efficiency), *remarks)))
