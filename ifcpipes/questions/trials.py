@@ -15,6 +15,7 @@ from ifcpipes.calculation import Job, calculate
 from ifcpipes.settings.answering import with_answers
 from ifcpipes.survey import Survey
 from sizing.properties import Property, Status
+from sizing.units import BoolArray
 from topology.building import find_networks, networks_of_joined
 from topology.roles.change import taken_for
 from writeback.run import Run
@@ -32,17 +33,22 @@ class State(NamedTuple):
     run: Run
 
     @property
-    def calculated(self) -> "np.typing.NDArray[np.bool_]":
+    def calculated(self) -> BoolArray:
         """Which elements are sized, or calculated as they are drawn."""
         results = self.run.results
         if Property.STATUS not in results.columns:
             return np.zeros(results.size, dtype=bool)
-        is_sized: np.typing.NDArray[np.bool_] = results.columns[Property.STATUS] != Status.NOT_SIZED.value
+        is_sized: BoolArray = results.columns[Property.STATUS] != Status.NOT_SIZED.value
         return is_sized & results.known(Property.STATUS)
 
     @property
+    def pipes(self) -> BoolArray:
+        """Which elements are pipes that have a size."""
+        return self.run.results.known(Property.VELOCITY)
+
+    @property
     def pipe_count(self) -> int:
-        return int(self.run.results.known(Property.VELOCITY).sum())
+        return int(self.pipes.sum())
 
     @property
     def errors(self) -> list[Finding]:
@@ -77,15 +83,15 @@ def calculated(survey: Survey, job: Job) -> State:
 
 
 def change(before: State, after: State) -> Change:
-    def differ(prop: Property, tolerance: float) -> int:
+    def differ(prop: Property, tolerance: float = 0.0) -> BoolArray:
         old, new = (state.run.results.numbers(prop) for state in (before, after))
-        return int((~np.isclose(old, new, rtol=tolerance, atol=0, equal_nan=True)).sum())
+        return ~np.isclose(old, new, rtol=tolerance, atol=0, equal_nan=True)
 
     old, new = ({found.code for found in state.errors} for state in (before, after))
     return Change(
-        differ(Property.INNER_DIAMETER, 1e-6),
-        max(differ(Property.KV, SAME_SETTING), differ(Property.PRESET, 1e-6)),
-        differ(Property.PUMP_PRESSURE, SAME_SETTING),
+        int((differ(Property.DN) & (before.pipes | after.pipes)).sum()),
+        int((differ(Property.KV, SAME_SETTING) | differ(Property.PRESET)).sum()),
+        int(differ(Property.PUMP_PRESSURE, SAME_SETTING).sum()),
         tuple(sorted(new - old)),
         tuple(sorted(old - new)),
     )

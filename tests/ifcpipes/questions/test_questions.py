@@ -33,7 +33,7 @@ def errors(result):
 
 
 def sizes(result):
-    return {each: row["Size"] for each, row in result.elements.items() if "Size" in row}
+    return {each: row["DN"] for each, row in result.elements.items() if "Size" in row}
 
 
 def figures(result):
