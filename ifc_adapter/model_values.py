@@ -38,6 +38,9 @@ class ModelValues(NamedTuple):
     pump_pressure: ModelValue | None = None
     """With `pump_flow`, the point that a pump is rated for."""
     insulation_thickness: ModelValue | None = None
+    """Its origin is an IFC class where a shape gives it."""
+    outer_diameter: ModelValue | None = None
+    inner_diameter: ModelValue | None = None
 
     def __bool__(self) -> bool:
         return any(self)

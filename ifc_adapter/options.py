@@ -22,6 +22,8 @@ class ReadOptions:
     building_types: Collection[str] = ()
     locate_fixtures: bool = True
     """Find the space of each fixture from its position. Without it, only spaces that state inputs are measured."""
+    keep_existing: bool | None = None
+    """Lock the sizes of the pipes that the model marks as existing. None if the user has not said."""
 
     @property
     def keys(self) -> Mapping[str, Collection[str]]:

@@ -1,10 +1,10 @@
 """Reads one building from one or more IFC files."""
 
 import gc
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 
 from findings import Finding, listed, report
 from ifc_adapter.classification.profiles import load_profiles
@@ -13,11 +13,14 @@ from ifc_adapter.extraction.building import locate_by_position, merge_elements, 
 from ifc_adapter.extraction.copies import without_copies
 from ifc_adapter.extraction.drafts import Draft, Place
 from ifc_adapter.extraction.entities import NAME, text
+from ifc_adapter.extraction.file_places import unaligned_files
 from ifc_adapter.extraction.finishing import finish, joints
 from ifc_adapter.extraction.inheritance import InputResolver
 from ifc_adapter.extraction.one_file import FileReader
-from ifc_adapter.extraction.remarks import abbreviated, counted_once
+from ifc_adapter.extraction.remarks import abbreviated, counted_once, doubted_values, existing_pipes, left_out
+from ifc_adapter.extraction.sleeves import without_sleeves
 from ifc_adapter.geometry import Geometry, with_bodies
+from ifc_adapter.geometry.georeference import root_frames
 from ifc_adapter.geometry.outline import outline_of
 from ifc_adapter.intake import Source
 from ifc_adapter.options import ReadOptions
@@ -40,11 +43,15 @@ def read_model(sources: Sequence[Source], options: ReadOptions | None = None) ->
 
 def _read(sources: Sequence[Source], options: ReadOptions) -> tuple[Model, list[Geometry]]:
     vocabulary, profiles = load_vocabulary(options.vocabularies, options.keys), load_profiles(options.profiles)
-    readers = [FileReader(source.index, options, vocabulary, profiles) for source in sources]
+    roots, other_maps = root_frames([source.index for source in sources])
+    readers = [
+        FileReader(source.index, options, vocabulary, profiles, root)
+        for source, root in zip(sources, roots, strict=True)
+    ]
     for reader in readers:
         reader.read()
         reader.measure()
-    model = _assemble(sources, readers, options)
+    model = _assemble(sources, readers, options, other_maps)
     if _lacks_an_inlet(model):
         files = [(source.index, reader.geometry) for source, reader in zip(sources, readers, strict=True)]
         model = replace(model, outline=outline_of(files))
@@ -70,23 +77,32 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _assemble(sources: Sequence[Source], readers: Sequence[FileReader], options: ReadOptions) -> Model:
+def _assemble(
+    sources: Sequence[Source], readers: Sequence[FileReader], options: ReadOptions, other_maps: Mapping[int, str]
+) -> Model:
     drafts, duplicates = merge_elements(readers)
-    for draft in itertools.chain.from_iterable(duplicates):
+    for draft in chain.from_iterable(duplicates):
         readers[draft.file].single_out(draft)
-    drafts, copies = without_copies(drafts, [reader.geometry for reader in readers])
+    drafts = without_sleeves(drafts, [sleeve for reader in readers for sleeve in reader.sleeves()])
+    geometries = [reader.geometry for reader in readers]
+    unaligned = list(unaligned_files(drafts, geometries, [source.name for source in sources], other_maps))
+    drafts, copies = without_copies(drafts, geometries)
     locate_by_position(readers, drafts, options.locate_fixtures)
     storeys, spaces = merge_places(readers, drafts)
     places: dict[Place | None, int] = {place: index for each in (storeys, spaces) for index, place in enumerate(each)}
     resolver = InputResolver()
     for index, draft in enumerate(drafts):
         draft.index = index
-    elements = tuple([finish(draft, resolver, places) for draft in drafts])
+    elements = tuple([finish(draft, resolver, places, bool(options.keep_existing)) for draft in drafts])
     matched = set().union(*(reader.matched for reader in readers))
     findings = (
         *(finding for source in sources for finding in source.findings),
         *_flaws(drafts, duplicates, elements),
-        *counted_once(copies),
+        *unaligned,
+        *left_out(reader.left_out for reader in readers),
+        *existing_pipes(drafts, elements, options.keep_existing),
+        *counted_once(sorted(chain(copies, *(r.merged for r in readers)), key=lambda group: group[0].global_id)),
+        *doubted_values(drafts, elements),
         *abbreviated(drafts, elements),
         *resolver.findings(),
         *_idle_rules([rule.select for number, rule in enumerate(options.rules) if number not in matched]),
@@ -95,7 +111,7 @@ def _assemble(sources: Sequence[Source], readers: Sequence[FileReader], options:
         elements,
         joints(drafts),
         tuple(Storey(storey.name, storey.elevation, storey.is_basement) for storey in storeys),
-        tuple(Space(space.global_id, space.name, space.is_lobby) for space in spaces),
+        tuple(Space(s.global_id, s.name, s.is_lobby, s.heat_loss, s.floor_area, s.temperature) for s in spaces),
         _name(sources),
         findings,
     )

@@ -1,6 +1,9 @@
 """Reads a modelled pipe's size: its bore where the model gives one, else that of the catalogue size it is drawn as."""
 
-from collections.abc import Iterable, Sequence
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +13,11 @@ from sizing.catalogue import CatalogueSize, PipeSeries
 from sizing.units import MILLIMETRE
 
 OUTER_TOLERANCE_MM = 0.35
+EXACT_MM = 0.06
+"""An inch tube and a metric one may differ by less than the tolerance, so an exact match goes first."""
+INCH_TUBES = Path(__file__).with_name("data") / "inch_tubes.toml"
+STEELS = ("steel", "galvanised")
+"""One tube, bare or coated."""
 DN_OF_INCH_SIZE = {
     9.5: 10,
     12.7: 15,
@@ -66,11 +74,17 @@ def size_label(outer: float, bore: float) -> str:
     return f"{round(outer / MILLIMETRE, 2):g} x {round((outer - bore) / 2 / MILLIMETRE, 2):g}"
 
 
-def modelled_size(known: Diameters, series: PipeSeries, others: Iterable[PipeSeries]) -> Size | None:
-    """Return the size that `known` describes, read as one of `series` if it can be, else as one of `others`."""
+def size_as_modelled(
+    known: Diameters, material: str, pipes: Mapping[str, PipeSeries], is_assumed: bool = False
+) -> Size | None:
+    """Return the size that `known` describes in `material`.
+
+    Only where the material `is_assumed` may another's series tell the wall, and that is an estimate.
+    """
     if not any(known):
         return None
-    every = [size for other in others for size in other.sizes]
+    series = pipes[material]
+    every = [size for other in pipes.values() for size in other.sizes]
     own = series.sizes or every
     if known.inner:
         near = min(own, key=lambda size: abs(size.inner_mm - (known.inner or 0)))
@@ -82,15 +96,19 @@ def modelled_size(known: Diameters, series: PipeSeries, others: Iterable[PipeSer
     outer = known.outer or known.drawn
     # A profile that equals the nominal size is drawn as that, and says nothing of the wall.
     is_drawn_nominal = not known.outer and known.nominal and outer and abs(outer - known.nominal) < OUTER_TOLERANCE_MM
+    kin = [size for key in STEELS if material in STEELS and key in pipes for size in pipes[key].sizes]
+    tubes = [_with_dn(tube, own) for tube in _inch_tubes(material)]
     found = (
-        (_by_dn(own, known.nominal) if is_drawn_nominal else None)
-        or _by_outer(own, outer)
-        or _by_outer(every, known.outer)
-        or _by_dn(own, known.nominal or (None if known.outer else outer))
-        or _by_outer(every, outer)
+        (_by_inches(material, known.nominal, own) or _by_dn(own, known.nominal) if is_drawn_nominal else None)
+        or _by_outer([*series.sizes, *tubes], outer, EXACT_MM)
+        or _by_outer(series.sizes, outer)
+        or _by_outer([*kin, *tubes], outer)
+        or (None if known.outer else _by_inches(material, known.nominal or outer, own))
+        or (None if known.outer else _by_dn(own, known.nominal or outer))
     )
-    if found:
-        return Size(found.dn, found.outer_mm * MILLIMETRE, found.inner_mm * MILLIMETRE)
+    other = _by_outer(every, outer) if is_assumed and not found else None
+    if size := found or other:
+        return Size(size.dn, size.outer_mm * MILLIMETRE, size.inner_mm * MILLIMETRE, is_estimated=not found)
     if not outer:
         bore = known.nominal or 0.0
         return Size(_as_dn(bore), bore / USUAL_BORE_SHARE * MILLIMETRE, bore * MILLIMETRE, is_estimated=True)
@@ -112,9 +130,39 @@ def _by_dn(sizes: Sequence[CatalogueSize], nominal: float | None) -> CatalogueSi
     return next((size for size in sizes if nominal and size.dn == _as_dn(nominal)), None)
 
 
-def _by_outer(sizes: Sequence[CatalogueSize], outer: float | None) -> CatalogueSize | None:
-    for size in sizes:
-        for listed in (size.outer_mm, size.other_outer_mm):
-            if outer and listed and abs(listed - outer) <= OUTER_TOLERANCE_MM:
-                return size.model_copy(update={"outer_mm": listed})
-    return None
+def _by_outer(
+    sizes: Sequence[CatalogueSize], outer: float | None, tolerance: float = OUTER_TOLERANCE_MM
+) -> CatalogueSize | None:
+    """Return the size whose outside is nearest to `outer`, the first of equals."""
+    listed = [(each, size) for size in sizes for each in (size.outer_mm, size.other_outer_mm) if each]
+    if not outer or not listed:
+        return None
+    nearest, size = min(listed, key=lambda pair: round(abs(pair[0] - outer), 3))
+    return size.model_copy(update={"outer_mm": nearest}) if abs(nearest - outer) <= tolerance else None
+
+
+class _InchTube(NamedTuple):
+    inches: float
+    outer_mm: float
+    inner_mm: float
+
+
+@cache
+def _inch_tubes(material: str) -> tuple[_InchTube, ...]:
+    listed = tomllib.loads(INCH_TUBES.read_text(encoding="utf-8"))["series"]
+    return tuple(_InchTube(*size) for series in listed if material in series["materials"] for size in series["sizes"])
+
+
+def _with_dn(tube: _InchTube, sizes: Sequence[CatalogueSize]) -> CatalogueSize:
+    dn = min(sizes, key=lambda size: abs(size.inner_mm - tube.inner_mm)).dn
+    return CatalogueSize(dn=dn, outer_mm=tube.outer_mm, inner_mm=tube.inner_mm)
+
+
+def _by_inches(material: str, nominal: float | None, sizes: Sequence[CatalogueSize]) -> CatalogueSize | None:
+    """Return the tube whose nominal size in inches is `nominal` mm. Threaded steel has the same names everywhere."""
+    tubes = _inch_tubes(material) if nominal and material in ("copper", "plastic") else ()
+    return next((_with_dn(tube, sizes) for tube in tubes if abs(tube.inches * 25.4 - (nominal or 0)) < EXACT_MM), None)
+
+
+def modelled_size(known: Diameters, series: PipeSeries, others: Iterable[PipeSeries]) -> Size | None:
+    return size_as_modelled(known, "", {"": series, **{str(at): each for at, each in enumerate(others)}}, True)

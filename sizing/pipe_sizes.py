@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from findings import Finding
+from ifc_adapter.model_values import ModelValue
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import HEATING, Service
-from sizing.catalogue import Catalogue
-from sizing.modelled_sizes import Diameters, Size, modelled_size
+from sizing.catalogue import Catalogue, shipped_catalogue
+from sizing.modelled_sizes import Diameters, Size, size_as_modelled
 from sizing.units import MILLIMETRE, BoolArray, FloatArray, IntArray
 from topology.groups import Groups
 from topology.networks import NONE, Sections, Way
@@ -78,8 +79,8 @@ def size_table(model: Model, sections: Sections, catalogue: Catalogue, options: 
         pipes[section].append(element)
 
     @cache
-    def read(known: Diameters, material: str) -> Size | None:
-        return modelled_size(known, catalogue.pipes[material], catalogue.pipes.values())
+    def read(known: Diameters, material: str, is_assumed: bool) -> Size | None:
+        return size_as_modelled(known, material, catalogue.pipes, is_assumed)
 
     builds: list[tuple[str, Size | None] | None] = []
     bores: list[float] = []
@@ -90,7 +91,10 @@ def size_table(model: Model, sections: Sections, catalogue: Catalogue, options: 
         first = model.elements[own[0]]
         keeps = options.keep_diameters or bool(first.inputs.lock_diameter)
         material, doubt = _material(first, service, keeps, catalogue, options)
-        sizes = [read(Diameters.of(model.elements[pipe]), material) for pipe in own]
+        # What is drawn is of the model's material, whichever the new size will have.
+        built = material if keeps or first.modelled.material not in catalogue.pipes else first.modelled.material
+        is_unknown = not (first.modelled.material or (keeps and doubt is None))
+        sizes = [read(Diameters.of(model.elements[pipe]), built, is_unknown) for pipe in own]
         bores.extend(size.bore if size else np.nan for size in sizes)
         builds.append((material, sizes[0] if keeps else None))
         if doubt:
@@ -99,7 +103,28 @@ def size_table(model: Model, sections: Sections, catalogue: Catalogue, options: 
             remarks.add("assumed-diameter" if sizes[0] else "assumed-diameter/missing", own)
     modelled_bore = np.full(len(is_pipe), np.nan)
     modelled_bore[is_pipe] = bores
-    return _table(_fill_pipeless(sections, builds, options), catalogue, modelled_bore, remarks.findings())
+    table = _table(_fill_pipeless(sections, builds, options), catalogue, modelled_bore, remarks.findings())
+    for section, (own, material) in enumerate(zip(pipes, table.materials, strict=True)):
+        if stating := [model.elements[pipe] for pipe in own if model.elements[pipe].modelled.values.roughness]:
+            table.roughness[section] = section_roughness(stating, material, catalogue)
+    return table
+
+
+def section_roughness(pipes: Iterable[Element], material: str, catalogue: Catalogue) -> float:
+    """Return the greatest roughness that the model states for a section's pipes, else the catalogue's."""
+    stated = (found.value for pipe in pipes if (found := stated_roughness(pipe, material, catalogue)))
+    return max(stated, default=catalogue.pipes[material].roughness_mm * MILLIMETRE)
+
+
+def stated_roughness(pipe: Element, material: str, catalogue: Catalogue) -> ModelValue | None:
+    """Return the roughness that the model states, unless the user chose another material or roughness."""
+    stated = pipe.modelled.values.roughness
+    if stated is None or pipe.modelled.material not in (material, None):
+        return None
+    if pipe.modelled.material is None and pipe.inputs.material:
+        return None
+    shipped = shipped_catalogue().pipes.get(material)
+    return stated if shipped and shipped.roughness_mm == catalogue.pipes[material].roughness_mm else None
 
 
 def tapped_groups(sections: Sections) -> list[list[int]]:

@@ -18,6 +18,7 @@ _WORD = re.compile(r"[^\W\d_]+|\d+")
 _NUMBERS = re.compile(r"\d{2,}|[0-25-9]|CW ?\d{3}[A-Z]\b")
 """Also the codes of copper alloys, such as CW617N, which would pass for cold water."""
 _CAMEL = re.compile(r"(?<=[a-zà-ÿ]{2})(?=[A-ZÀ-Þ])|(?<=[A-ZÀ-Þ]{2})(?=[A-ZÀ-Þ][a-zà-ÿ]{3})")
+_SMALL_WORDS = frozenset({"a", "d", "da", "de", "del", "des", "di", "do", "du", "la", "le", "of", "the"})
 _SPELT_UMLAUT = re.compile("(?<=[aou])e|(?<=a)a")
 
 
@@ -79,6 +80,11 @@ class Lexicon(Generic[T]):
         may_split = len(words) > 1 or len(letters) >= SHORTEST_SPLIT_TERM
         parsed = _Term(letters, term.startswith("*"), term.endswith("*"), term.isupper(), may_split)
         self._terms[letters[:2]][letters] = (parsed, meaning)
+        # Family names leave out small words: "Maquina_Lavar_Roupa".
+        inner = [word for word in map(fold, words[1:-1]) if word not in _SMALL_WORDS]
+        if len(inner) < len(words) - 2:
+            short = "".join([fold(words[0]), *inner, fold(words[-1])])
+            self._terms[short[:2]].setdefault(short, (parsed._replace(letters=short), meaning))
 
     def find(self, text: str) -> tuple[Match[T], ...]:
         """Return the terms in `text` from left to right, but for those inside a longer one."""

@@ -30,6 +30,8 @@ def settle(
     if thing.kind is Kind.ACCESSORY and thing.rank == DOUBTFUL and len(ports) > 1 and not is_sensor:
         role = Role.SHUTOFF_VALVE if verdict.reason.startswith("predefined") else Role.APPARATUS
         return Verdict(Thing("valve", role), f"{verdict.reason}, but {len(ports)} ports")
+    if thing.role is Role.RADIATOR and ifc_class == "IfcHeatExchanger" and joined > 2:
+        return Verdict(Thing("plant", Role.APPARATUS, Kind.HEAT_EXCHANGER), f"class {ifc_class}, {joined} joints")
     if thing.role is Role.FIXTURE:
         if thing.rank == WEAK and not _bears_out(thing, len(ports), services, ifc_class):
             quiet = Thing("accessory", Role.UNKNOWN, Kind.ACCESSORY, rank=WEAK)
@@ -39,6 +41,18 @@ def settle(
         is_fixture = not services & {*HEATING, Service.CIRCULATION, Service.OTHER}
         return Verdict(Thing("fixture", Role.FIXTURE), "drinking water and a drain") if is_fixture else verdict
     return _plant(verdict, ports, services)
+
+
+def by_its_pipes(verdict: Verdict, services: Sequence[Service | None]) -> Verdict:
+    """Return `verdict`, corrected by the `services` of the pipes that are connected to the element."""
+    thing = verdict.thing
+    is_unnamed = thing.role is Role.FIXTURE and thing.rank == DOUBTFUL and not thing.fixture
+    if is_unnamed and len(services) > 2 and len(set(services)) == 1 and services[0] in POTABLE:
+        manifold = Thing("fitting", Role.FITTING, Kind.MANIFOLD)
+        return Verdict(manifold, f"{verdict.reason}, but {len(services)} pipes of one service")
+    if thing.kind is Kind.MANIFOLD and Service.DRAIN in services and POTABLE.intersection(services):
+        return Verdict(Thing("fixture", Role.FIXTURE, rank=DOUBTFUL), f"{verdict.reason}, but a drain too")
+    return verdict
 
 
 def _bears_out(thing: Thing, ports: int, services: frozenset[Service], ifc_class: str) -> bool:

@@ -21,6 +21,10 @@ FACTS = (
     "covering_thickness",
     "heat_load",
     "drainage",
+    *("status", "phase_created", "phase_demolished", "above_ground", "entrance_level"),
+    *("kvs", "kv", "cv", "flow_coefficient", "outlet_pressure", "rated_pressure_loss", "rated_flow", "zeta"),
+    *("supply_temperature", "return_temperature", "fluid_temperature", "hot_water_temperature", "room_temperature"),
+    *("roughness", "flow", "rated_output", "pump_flow", "pump_pressure", "heat_loss", "floor_area"),
 )
 UNIT_IN_NAME = re.compile(r"\s*[(\[]([^()\[\]]{1,7})[)\]]\s*$|[_ ](mm|kW|W)$")
 _PREFIX = re.compile(r"^(?:PSet_Revit_(?:Type_)?|\[\w+\] |\d+[ _])")
@@ -74,15 +78,10 @@ def profile_for(exporter: str, profiles: Sequence[Profile]) -> Profile:
     return Profile(
         re.compile(""),
         {fact: tuple(name for profile in chosen for name in profile.properties[fact]) for fact in FACTS},
-        frozenset().union(*(profile.skip_sets for profile in chosen)) - _named_sets(chosen),
+        frozenset().union(*(profile.skip_sets for profile in chosen)),
         tuple(name for profile in chosen for name in profile.skip_names),
         next((profile.internal_power_unit for profile in chosen if profile.internal_power_unit), 0.0),
     )
-
-
-def _named_sets(profiles: Sequence[Profile]) -> set[str]:
-    names = (name for profile in profiles for names in profile.properties.values() for name in names)
-    return {name_key(name.partition(".")[0]) for name in names if "." in name}
 
 
 def _profile(file: Table) -> Profile:

@@ -82,6 +82,8 @@ def _before_link(matches: Sequence[Match[Thing]], is_named: bool) -> list[Match[
 def _choose(matches: Sequence[Match[Thing]], rule: ClassRule) -> Match[Thing] | None:
     """Return the one word of a name that says what the element is, or None if there is none or a conflict."""
     matches = [match for match in matches if match.meaning.group != "foreign"]
+    if rule.default and rule.default.role is Role.FIXTURE:
+        matches = [_on_a_fixture(match) for match in matches]
     sure = [match for match in matches if match.meaning.rank > WEAK]
     heads = [match for match in sure or matches if not _is_modifier(match, matches, rule)]
     is_tap = any(match.meaning.kind is Kind.TAP or _is_tap_word(match.meaning) for match in heads)
@@ -93,11 +95,22 @@ def _choose(matches: Sequence[Match[Thing]], rule: ClassRule) -> Match[Thing] | 
     pool = usual or [match for match in standing if _outweighs_class(match.meaning)]
     if not pool:
         return None
-    best = max(pool, key=lambda match: (match.meaning.rank, -match.start))
+    best = max(pool, key=lambda match: (match.meaning.rank, not _names_a_room(match.meaning), -match.start))
     rivals = {match.meaning.group for match in pool} - {best.meaning.group}
     # "Filter valve" is a filter, but "boiler pump" and "pump of boiler" cannot be told apart in every language.
     small_parts = {"valve", "inline", "accessory", "fixture" if is_tap else ""}
     return best if not rivals or {best.meaning.group, *rivals} <= small_parts else None
+
+
+def _on_a_fixture(match: Match[Thing]) -> Match[Thing]:
+    if not (fixture := match.meaning.or_fixture):
+        return match
+    return match._replace(meaning=Thing("fixture", Role.FIXTURE, None, fixture, GENERIC, frozenset({"fixture"})))
+
+
+def _names_a_room(thing: Thing) -> bool:
+    """A "WC basin" is a basin, as a "WC radiator" is a radiator."""
+    return thing.role is Role.FIXTURE and "radiator" in thing.yields_to
 
 
 def _outweighs_class(thing: Thing) -> bool:

@@ -31,6 +31,7 @@ _GROUP_OF_ROLE = {
 }
 GROUPS = (*dict.fromkeys(_GROUP_OF_ROLE.values()), "inline", "accessory", "drain", "foreign")
 _CARRIED = (*map(str, Service), AIR)
+_PLACES = ("basement", "above_ground", "lobby", "insulation", "demolished", "temporary", "existing", "new", "no_phase")
 _LANGUAGE = re.compile("[a-z]{2}|all|nordic")
 
 
@@ -45,6 +46,8 @@ class Thing(NamedTuple):
     yields_to: frozenset[str] = frozenset()
     qualifies: bool = False
     """An adjective, which counts only on something that is of its group anyway."""
+    or_fixture: str | None = None
+    """What the word means on a sanitary terminal."""
 
     def is_among(self, names: Collection[str]) -> bool:
         """Tell whether `names` holds its group, role, kind or fixture."""
@@ -103,14 +106,15 @@ def read_thing(table: Table, rank: int, fixtures: Collection[str] = (), role: Ro
     kind = table.choice("kind", tuple(Kind))
     yields_to = frozenset(table.texts("yields_to"))
     qualifies = table.value("qualifies", bool, False)
-    return Thing(group, role or Role.UNKNOWN, kind, fixture, table.value("rank", int, rank), yields_to, qualifies)
+    rank, or_fixture = table.value("rank", int, rank), table.value("or_fixture", str, "") or None
+    return Thing(group, role or Role.UNKNOWN, kind, fixture, rank, yields_to, qualifies, or_fixture)
 
 
 def _add_file(vocabulary: Vocabulary, file: Table, keys: Mapping[str, Collection[str]]) -> None:
     file.allow(("source", "thing", "service", "material", "place", "link"))
     for table in file.tables("thing"):
         thing = VOID if _is_void(table) else read_thing(table, SPECIFIC, keys.get("fixture", ()))
-        known = ("role", "kind", "fixture", "group", "rank", "yields_to", "qualifies")
+        known = ("role", "kind", "fixture", "group", "rank", "yields_to", "qualifies", "or_fixture")
         _add_terms(vocabulary.things, table, known, thing, thing._replace(rank=WEAK))
     for table in file.tables("service"):
         word = None if _is_void(table) else _service_word(table)
@@ -119,7 +123,7 @@ def _add_file(vocabulary: Vocabulary, file: Table, keys: Mapping[str, Collection
         material = None if _is_void(table) else _material(table, keys.get("material", ()))
         _add_terms(vocabulary.materials, table, ("key", "rank"), material, material)
     for table in file.tables("place"):
-        place = table.choice("is", ("basement", "above_ground", "lobby", "insulation")) or ""
+        place = table.choice("is", _PLACES) or ""
         _add_terms(vocabulary.places, table, ("is",), place, place)
     for table in file.tables("link"):
         _add_terms(vocabulary.things, table, ("route",), LINK, LINK)

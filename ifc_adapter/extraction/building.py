@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from operator import attrgetter
 
+from ifc_adapter.extraction.absorbing import role_of
 from ifc_adapter.extraction.drafts import Draft, Place, PortDraft
-from ifc_adapter.extraction.inheritance import stated_role
 from ifc_adapter.extraction.input_sets import Stated
 from ifc_adapter.extraction.one_file import FileReader
 from ifc_adapter.shapes import Point
@@ -14,6 +14,7 @@ from ifc_adapter.terms import Role
 
 SAME_PLACE = 0.05
 """In m: two exports of one element may differ by rounding, or by a small move between them."""
+SAME_STOREY, SAME_ROOM = 1.0, 2.0
 
 
 def merge_elements(readers: Sequence[FileReader]) -> tuple[list[Draft], list[list[Draft]]]:
@@ -50,13 +51,20 @@ def _distinct(alike: Sequence[Draft]) -> list[Draft]:
         if kept and kept[-1].file != draft.file:
             of_earlier_files = len(kept)
         free = (at for at in range(of_earlier_files) if (at, draft.file) not in taken)
-        at = next((at for at in free if _is_same_place(kept[at].position, draft.position)), None)
+        at = next((at for at in free if _is_same_element(kept[at], draft)), None)
         if at is None:
             kept.append(draft)
         else:
             taken.add((at, draft.file))
             kept[at] = _merged(kept[at], draft)
     return kept
+
+
+def _is_same_element(a: Draft, b: Draft) -> bool:
+    """Some exporters put every pipe's origin at the project's, so only its axis tells where it is."""
+    if a.axis and b.axis:
+        return any(_is_same_place(here, there) for here in (a.axis[0], a.axis[-1]) for there in (b.axis[0], b.axis[-1]))
+    return _is_same_place(a.position, b.position)
 
 
 def _is_same_place(a: Point | None, b: Point | None) -> bool:
@@ -95,19 +103,27 @@ def _twin(port: PortDraft, ports: Sequence[PortDraft]) -> PortDraft | None:
 
 
 def locate_by_position(readers: Sequence[FileReader], drafts: Sequence[Draft], fixtures: bool) -> None:
-    """Put elements into the space that they lie in: fixtures if asked, and anything if the space has inputs."""
+    """Put into the space that they lie in: fixtures if asked, radiators with no load, and all if it has inputs."""
     for reader in readers:
         spaces = sorted(reader.places.spaces.values(), key=attrgetter("global_id"))
         speaking = [space for space in spaces if space.stated.values or space.stated.problems or space.ruled]
         if spaces and fixtures:
             _put(readers, reader, [draft for draft in drafts if draft.space is None and _may_be_fixture(draft)], spaces)
+        if heated := [space for space in spaces if space.heat_loss or space.floor_area]:
+            _put(readers, reader, [draft for draft in drafts if draft.space is None and _lacks_a_load(draft)], heated)
         if speaking:
             _put(readers, reader, [draft for draft in drafts if draft.space is None], speaking)
 
 
 def _may_be_fixture(draft: Draft) -> bool:
-    stated = stated_role(draft)
-    return (stated[0] if stated else draft.verdict.thing.role) in (Role.FIXTURE, Role.UNKNOWN)
+    return role_of(draft) in (Role.FIXTURE, Role.UNKNOWN)
+
+
+def _lacks_a_load(draft: Draft) -> bool:
+    """Tell whether a radiator's load must come from its room: it states none, or only its catalogue rating."""
+    if role_of(draft) is not Role.RADIATOR or draft.direct("heat_load") is not None:
+        return False
+    return draft.modelled.values.heat_output in (None, draft.modelled.values.rated_output)
 
 
 def _put(readers: Sequence[FileReader], owner: FileReader, drafts: Sequence[Draft], spaces: Sequence[Place]) -> None:
@@ -126,7 +142,11 @@ def _put(readers: Sequence[FileReader], owner: FileReader, drafts: Sequence[Draf
 def _middle(draft: Draft) -> Point | None:
     """Return a point inside an element, or None if only its body can tell: its origin may lie in the wall behind it."""
     if not draft.axis:
-        if _may_be_fixture(draft) or not (ends := [port.position for port in draft.ports if port.position]):
+        if (
+            _may_be_fixture(draft)
+            or _lacks_a_load(draft)
+            or not (ends := [port.position for port in draft.ports if port.position])
+        ):
             return None
         x, y, z = (sum(each) / len(ends) for each in zip(*ends, strict=True))
         return x, y, z
@@ -139,15 +159,20 @@ def merge_places(readers: Sequence[FileReader], drafts: Sequence[Draft]) -> tupl
     same: dict[Place | None, Place] = {}
     storeys: list[Place] = []
     spaces: list[Place] = []
-    for reader in readers:
+    for file, reader in enumerate(readers):
         # Each trade's file has its own copy of a storey, often with another GlobalId.
         earlier = {(storey.name, round(storey.elevation, 2)): storey for storey in storeys}
         by_id = {place.global_id: place for place in (*storeys, *spaces)}
         for storey in reader.places.storeys.values():
-            twin = by_id.get(storey.global_id) or earlier.get((storey.name, round(storey.elevation, 2)))
+            twin = by_id.get(storey.global_id)
+            twin = twin if twin and abs(twin.elevation - storey.elevation) < SAME_STOREY else None
+            twin = twin or earlier.get((storey.name, round(storey.elevation, 2)))
             same[storey] = _kept(storey, twin, storeys)
         for space in reader.places.spaces.values():
-            same[space] = _kept(space, by_id.get(space.global_id), spaces)
+            twin = by_id.get(space.global_id)
+            if twin and twin.position and space.position and math.dist(twin.position, space.position) > SAME_ROOM:
+                twin, space.global_id = None, f"{space.global_id}~{file + 1}"
+            same[space] = _kept(space, twin, spaces)
     for draft in drafts:
         draft.space, draft.storey = same.get(draft.space), same.get(draft.storey)
     storeys.sort(key=lambda storey: (round(storey.elevation, 4), storey.name, storey.global_id))
@@ -161,4 +186,6 @@ def _kept(place: Place, twin: Place | None, kept: list[Place]) -> Place:
     values = {**place.stated.values, **twin.stated.values}
     twin.stated = Stated(values, twin.stated.problems + place.stated.problems)
     twin.ruled = {**place.ruled, **twin.ruled}
+    twin.heat_loss, twin.floor_area = twin.heat_loss or place.heat_loss, twin.floor_area or place.floor_area
+    twin.temperature = twin.temperature or place.temperature
     return twin

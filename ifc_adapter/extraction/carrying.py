@@ -63,6 +63,9 @@ class ServiceReader:
         if has_one_side or is_complete or own.is_air:
             draft.carried = own
 
+    def of_system(self, system: System) -> Service | None:
+        return self._of(system).service
+
     def _of_element(self, draft: Draft, is_inline: bool) -> list[Carried]:
         stated, classes = self._facts.texts(draft.facts, "service"), self._facts.texts(draft.facts, "service_class")
         lists = [(at, part) for at, value in stated + classes if _LIST.search(value) for part in _LIST.split(value)]

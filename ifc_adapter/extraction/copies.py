@@ -66,7 +66,7 @@ def _things(drafts: Sequence[Draft], geometries: Sequence[Geometry]) -> list[_Th
 
 
 def _is_ours(draft: Draft) -> bool:
-    return draft.services != {Service.OTHER}
+    return draft.services != {Service.OTHER} and (is_joined(draft) or not draft.verdict.foreign)
 
 
 def _spots(draft: Draft) -> list[Point]:
@@ -112,16 +112,18 @@ def _are_alike(a: _Thing, b: _Thing) -> bool:
         return len(roles) == 2 and not is_one_file and foreign.isdisjoint(first.services | second.services)
     if roles != {Role.FIXTURE}:
         return len(roles) == 1 or (roles <= _PLANT and not is_one_file)
-    if not is_one_file:
-        return may_be_one_fixture(first, second)
-    # A tap on its basin is a joint, which the geometry finds.
-    is_tap_and_bowl = (first.verdict.thing.kind is Kind.TAP) != (second.verdict.thing.kind is Kind.TAP)
-    return fixture_of(first) == fixture_of(second) and not is_tap_and_bowl
+    if is_one_file and _is_tap(a) == _is_tap(b):
+        return fixture_of(first) == fixture_of(second)
+    return may_be_one_fixture(first, second)
+
+
+def _is_tap(thing: _Thing) -> bool:
+    return thing.draft.verdict.thing.kind is Kind.TAP
 
 
 def _share_a_place(a: _Thing, b: _Thing) -> bool:
     is_one_file = a.draft.file == b.draft.file
-    if _offset(a, b) > (COINCIDENT if is_one_file else WALL):
+    if _offset(a, b) > (COINCIDENT if is_one_file and _is_tap(a) == _is_tap(b) else WALL):
         return False
     if _gap(a, b) <= 0:
         return True
@@ -154,18 +156,25 @@ def _grouped(
         a, b = things[i], things[j]
         if supplies[i] and supplies[j] and supplies[i].isdisjoint(supplies[j]):
             return False
-        return may_be_one_fixture(a.draft, b.draft) and (a.draft.file != b.draft.file or _offset(a, b) <= TOUCHING)
+        is_near = a.draft.file != b.draft.file or _offset(a, b) <= (TOUCHING if _is_tap(a) == _is_tap(b) else WALL)
+        return is_near and may_be_one_fixture(a.draft, b.draft)
+
+    def is_a_joint(i: int, j: int) -> bool:
+        """A tap that pipes feed is joined to the basin that it stands on, and both stay."""
+        tap, bowl = (i, j) if _is_tap(things[i]) else (j, i)
+        is_pair = _is_tap(things[tap]) and not _is_tap(things[bowl]) and things[i].draft.file == things[j].draft.file
+        return is_pair and bool(supplies[tap]) and _gap(things[i], things[j]) <= WALL
 
     for _, i, j in pairs:
         first, second = group_of[i], group_of[j]
-        if first is not second and all(agree(*pair) for pair in product(first, second)):
+        if first is not second and not is_a_joint(i, j) and all(agree(*pair) for pair in product(first, second)):
             first += second
             group_of.update(dict.fromkeys(second, first))
     piped = {draft.file for draft in drafts if draft.is_pipe}
 
     def precedence(at: int) -> tuple[object, ...]:
         draft = things[at].draft
-        return not is_joined(draft), -len(supplies[at]), draft.file not in piped, not draft.ports, draft.global_id
+        return not is_joined(draft), -len(supplies[at]), draft.file not in piped, _is_tap(things[at]), draft.global_id
 
     groups = {id(group): sorted(group, key=precedence) for group in group_of.values() if len(group) > 1}
     return sorted(([things[at].draft for at in group] for group in groups.values()), key=lambda g: g[0].global_id)

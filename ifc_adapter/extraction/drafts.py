@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from ifc_adapter.classification.roles import Text, Verdict
 from ifc_adapter.classification.services import NOTHING_KNOWN, Carried
 from ifc_adapter.extraction.element_classes import ElementClass
-from ifc_adapter.extraction.facts import Facts
+from ifc_adapter.extraction.facts import NO_FACTS, Facts
 from ifc_adapter.extraction.input_sets import NOTHING_STATED, Stated
+from ifc_adapter.model_values import ModelValue
 from ifc_adapter.records import Modelled
 from ifc_adapter.shapes import Point
 from ifc_adapter.terms import Flow, Service
@@ -31,6 +32,7 @@ class System(Holder):
     texts: tuple[Text, ...] = ()
     classes: tuple[Text, ...] = ()
     is_mere_group: bool = False
+    facts: Facts = field(default_factory=lambda: NO_FACTS)
 
 
 @dataclass(slots=True, eq=False)
@@ -41,8 +43,15 @@ class Place(Holder):
     storey: "Place | None" = None
     """A storey's is itself."""
     elevation: float = 0.0
+    height: float = 0.0
+    """Its elevation above its building's own zero."""
+    building: int = 0
+    position: Point | None = None
     is_basement: bool = False
     is_lobby: bool = False
+    heat_loss: ModelValue | None = None
+    floor_area: ModelValue | None = None
+    temperature: ModelValue | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -102,6 +111,11 @@ class Draft:
     storey: Place | None = None
     is_damaged: bool = False
     has_unchecked_length: bool = False
+    is_existing: bool = False
+    unusable: tuple[str, ...] = ()
+    """The properties whose values cannot be believed."""
+    guessed_coefficient: str = ""
+    """"kv" or "Cv", where the model does not say which its flow coefficient is."""
     index: int = -1
     """In the finished model, or -1 if it is left out."""
 

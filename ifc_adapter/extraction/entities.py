@@ -52,3 +52,13 @@ def members(value: object) -> tuple[Entity, ...]:
     """Return the entities in a list attribute, or the single one that stands in its place."""
     items = value if isinstance(value, tuple) else (value,)
     return tuple(item for item in items if hasattr(item, "is_a"))
+
+
+def exporter_of(file: Entity) -> str:
+    """Return all that a file says of the programs that wrote it."""
+    names = [text(application, 2) for application in file.by_type("IfcApplication")]
+    try:
+        header = file.header.file_name
+        return " ".join([*names, str(header.originating_system), str(header.preprocessor_version)])
+    except CORRUPT:
+        return " ".join(names)

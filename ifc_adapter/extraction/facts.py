@@ -27,6 +27,10 @@ class Fact(NamedTuple):
     item: int
     """The entity number of the property, or of an equal one. Its values are read only when they are asked for."""
 
+    @property
+    def origin(self) -> str:
+        return f"{self.set_name}.{self.name}"
+
 
 Facts = Mapping[str, Sequence[Fact]]
 NO_FACTS: Facts = {}
@@ -39,7 +43,8 @@ class FactReader:
         self._index = index
         self._units = units
         self._wanted = profile.wanted()
-        self._skipped = profile.skip_sets | {name_key(INPUT_SET)}
+        self._only_by_name = profile.skip_sets
+        self._skipped = (profile.skip_sets - {set_name for set_name, _ in self._wanted}) | {name_key(INPUT_SET)}
         self._key = cache(name_key)
         self._properties: list[list[Fact]] = []
         self._by_set: dict[int, tuple[int, ...]] = {}
@@ -84,6 +89,11 @@ class FactReader:
             texts += self._texts[fact.item]
         return texts
 
+    def truth(self, facts: Facts, tells: str) -> bool | None:
+        """Return the first yes or no that tells `tells`."""
+        values = (value for fact in facts.get(tells, ()) for value in self.values(fact))
+        return next((value for value in values if isinstance(value, bool)), None)
+
     def _properties_in(self, sets: Iterable[int]) -> tuple[int, ...]:
         return sum(filter(None, map(self._by_set.get, sets)), ())
 
@@ -109,7 +119,8 @@ class FactReader:
 
     def _uses(self, name: str, set_name: str) -> list[tuple[str, int]]:
         key = self._key(name)
-        uses = self._wanted.get((self._key(set_name), key), []) + self._wanted.get(("", key), [])
+        anywhere = [] if self._key(set_name) in self._only_by_name else self._wanted.get(("", key), [])
+        uses = self._wanted.get((self._key(set_name), key), []) + anywhere
         return list(dict(sorted(uses, reverse=True)).items())
 
 

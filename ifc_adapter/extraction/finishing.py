@@ -4,21 +4,26 @@ import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
 from ifc_adapter.classification.vocabulary import GENERIC, WEAK
 from ifc_adapter.extraction.drafts import Draft, Place, PortDraft
 from ifc_adapter.extraction.inheritance import InputResolver, stated_role
 from ifc_adapter.input_table import INLINE_ROLES
 from ifc_adapter.inputs import Inputs
+from ifc_adapter.model_values import AS_INPUTS, ModelValues
 from ifc_adapter.records import Element, Joint, Port, Reasons
 from ifc_adapter.terms import HEATERS, Kind, Role, Service
 
 MOST_PORTS_COMPARED = 64
+_LOSSES = ("kvs", "rated_pressure_loss", "rated_flow", "zeta")
 _TAP_SIZE = re.compile(r'DN ?(20|25)(?!\d)|(?<![\d/] )(?<![\d/])(3/4|1) ?(?:"|zoll)', re.IGNORECASE)
 _LARGER_TAPS = {"20": "tap_dn20", "3/4": "tap_dn20", "25": "tap_dn25", "1": "tap_dn25"}
 
 
-def finish(draft: Draft, resolver: InputResolver, places: Mapping[Place | None, int]) -> Element:
+def finish(draft: Draft, resolver: InputResolver, places: Mapping[Place | None, int], keep_existing: bool) -> Element:
     """Return the record of `draft`, in which the user's inputs go before what the model says."""
     thing, reason = draft.verdict.thing, draft.verdict.reason
     role, kind, role_reason = thing.role, thing.kind, reason
@@ -27,6 +32,13 @@ def finish(draft: Draft, resolver: InputResolver, places: Mapping[Place | None, 
         if role is not thing.role:
             kind = Kind.TAP if role is Role.FIXTURE and thing.group == "valve" else _kind_kept(kind, role)
     inputs = resolver.inputs(draft, role)
+    modelled = draft.modelled
+    if modelled.values and not draft.is_pipe:
+        inputs, values = _with_model_values(inputs, modelled.values)
+        modelled = modelled._replace(values=values)
+    is_ours = draft.carried.service not in (Service.DRAIN, Service.OTHER)
+    if keep_existing and modelled.is_existing and is_ours and inputs.lock_diameter is None:
+        inputs = _locked(inputs, modelled.material)
     if inputs.role is Role.IGNORE:
         role, role_reason = Role.IGNORE, "input Role"
     fixture, fixture_reason = _fixture(draft, inputs) if role in (Role.FIXTURE, Role.UNKNOWN) else (None, "")
@@ -42,7 +54,7 @@ def finish(draft: Draft, resolver: InputResolver, places: Mapping[Place | None, 
         service,
         fixture,
         inputs,
-        draft.modelled,
+        modelled,
         draft.position,
         draft.axis,
         name=draft.name,
@@ -69,6 +81,22 @@ def joints(drafts: Sequence[Draft]) -> tuple[Joint, ...]:
         if peer.index >= 0 and peer.owner.index > draft.index
     ]
     return tuple(sorted(dict.fromkeys(found)))
+
+
+def _with_model_values(inputs: Inputs, values: ModelValues) -> tuple[Inputs, ModelValues]:
+    """Let the model's values stand in for the inputs that the user has not given, and drop the others."""
+    outweighed = ["outlet_pressure"] if inputs.outlet_pressure is not None else []
+    if any(getattr(inputs, name) is not None for name in (*_LOSSES, "fixed_pressure_loss", "product")):
+        outweighed += _LOSSES
+    values = values._replace(**dict.fromkeys(outweighed))
+    taken: dict[str, Any] = {name: stated.value for name, stated in values.given() if name in AS_INPUTS}
+    return replace(inputs, **taken) if taken else inputs, values
+
+
+@lru_cache(maxsize=256)
+def _locked(inputs: Inputs, material: str | None) -> Inputs:
+    """What is built keeps its material too, whatever the settings choose for new pipes."""
+    return replace(inputs, lock_diameter=True, material=inputs.material or material)
 
 
 def _kind_kept(kind: Kind | None, role: Role) -> Kind | None:

@@ -2,19 +2,23 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 from ifc_adapter.classification.lexicon import without_numbers
 from ifc_adapter.classification.profiles import Profile
 from ifc_adapter.classification.vocabulary import Vocabulary
+from ifc_adapter.extraction.absorbing import role_of
+from ifc_adapter.extraction.design_values import DesignValues
 from ifc_adapter.extraction.drafts import NOT_MODELLED, Draft
 from ifc_adapter.extraction.entities import NAME, OBJECT_TYPE, Entity, members, named, optional, text
-from ifc_adapter.extraction.facts import FactReader, Facts
+from ifc_adapter.extraction.facts import Fact, FactReader, Facts
 from ifc_adapter.extraction.heat_loads import heat_load
 from ifc_adapter.extraction.relations import Relations
 from ifc_adapter.extraction.values import Value
 from ifc_adapter.geometry import Geometry, PipeShape
 from ifc_adapter.input_table import Measured
+from ifc_adapter.model_values import ModelValue, ModelValues
 from ifc_adapter.quantities import find_unit, split_number
 from ifc_adapter.records import Modelled
 from ifc_adapter.terms import Role
@@ -26,6 +30,10 @@ LENGTHS = (1e-4, 1e4)
 """The credible values, in m."""
 THINNEST_BORE = 0.5
 """As a share of the outer diameter."""
+THINNEST_INSULATION = 0.0055
+LEAST_BORES = {"copper": 0.9, "stainless": 0.85, "steel": 0.8, "galvanised": 0.8, None: 0.62}
+"""As shares of the outer diameter. A thicker wall than that, and than the thinnest insulation, is none."""
+_DIAMETERS = ("outer_diameter", "inner_diameter")
 
 _SIZE_PREFIX = re.compile(r"^\s*(?:DN|NW|d[aei]?|[øØ⌀∅])\s*", re.IGNORECASE)
 _ELECTRICAL = re.compile("[eé]l[eé][ckt]tr|sähkö", re.IGNORECASE)
@@ -45,6 +53,7 @@ class ModelledReader:
         profile: Profile,
         facts: FactReader,
         relations: Relations,
+        design: DesignValues,
         metre: float,
     ) -> None:
         self._file = file
@@ -55,36 +64,61 @@ class ModelledReader:
         self._metre = metre
         self._material_names: dict[int, tuple[str, ...]] = {}
         self._materials: dict[tuple[object, ...], str | None] = {}
-        self._sizes: dict[tuple[int, str], float | None] = {}
+        self._sizes: dict[Fact, ModelValue | None] = {}
+        self._design = design
+        self._pipe_values = cache(_pipe_values)
 
     def of_pipe(self, draft: Draft, shape: PipeShape | None, geometry: Geometry) -> Modelled:
-        facts = draft.facts
-        outer, inner = self._size(facts, "outer_diameter", DIAMETERS), self._size(facts, "inner_diameter", DIAMETERS)
+        facts, material = draft.facts, self._material(draft)
+        stated_outer, stated_inner = (self._stated(facts, tells, DIAMETERS) for tells in _DIAMETERS)
+        outer, inner = stated_outer and stated_outer.value, stated_inner and stated_inner.value
+        shape = shape and _without_insulation(shape, outer, material)
         drawn = shape.outer_diameter if shape else None
         if inner is None and shape and drawn and shape.inner_diameter and abs((outer or drawn) - drawn) < 1e-4:
             outer, inner = drawn, shape.inner_diameter
         if inner and outer and not THINNEST_BORE * outer <= inner < outer:
-            inner = None
+            inner = stated_inner = None
+        insulation = self._insulation(draft, drawn or outer, geometry)
+        if insulation is None and shape and shape.insulation:
+            insulation = ModelValue(shape.insulation, draft.ifc_class.name)
+        roughness, flow = self._design.of_pipe(facts)
         return Modelled(
             shape.length if shape else self._length(draft),
             outer,
             inner,
             self._size(facts, "nominal_diameter", DIAMETERS),
             drawn,
-            self._material(draft),
-            self._insulation(draft, drawn or outer, geometry),
+            material,
+            insulation.value if insulation else None,
+            flow=flow,
+            values=self._pipe_values(roughness, insulation, stated_outer, stated_inner),
+            is_existing=draft.is_existing,
         )
 
     def of_other(self, draft: Draft) -> Modelled:
-        nominal = self._size(draft.facts, "nominal_diameter", DIAMETERS)
-        if draft.verdict.thing.role not in _HEATED and draft.direct("role") not in _HEATED:
-            return Modelled(nominal_diameter=nominal) if nominal else NOT_MODELLED
-        thermal = (fact for fact in draft.facts.get("heat_load", ()) if not _ELECTRICAL.search(fact.set_name))
-        stated = [(fact.name, value) for fact in thermal for value in self._facts.values(fact)]
+        nominal, values = self._size(draft.facts, "nominal_diameter", DIAMETERS), self._design.of_part(draft)
+        role = role_of(draft)
+        if role not in _HEATED and draft.verdict.thing.role not in _HEATED and role is not Role.HEATER:
+            return Modelled(nominal_diameter=nominal, values=values) if nominal or values else NOT_MODELLED
+        thermal = [fact for fact in draft.facts.get("heat_load", ()) if not _ELECTRICAL.search(fact.set_name)]
+        rating = values.rated_output
+        # A design load and a catalogue rating may well differ.
+        designed = [fact for fact in thermal if not rating or fact.origin != rating.origin]
+        thermal = designed if self._load(designed)[0] else thermal
         names = [draft.name, draft.type.name, *(value for _, value in draft.type.descriptions)]
-        is_radiator = Role.RADIATOR in (draft.verdict.thing.role, draft.direct("role"))
-        load, doubt = heat_load(stated, names if is_radiator else (), self._profile.internal_power_unit)
-        return Modelled(nominal_diameter=nominal, heat_load=load, heat_load_doubt=doubt)
+        load, doubt = self._load(thermal, names if Role.RADIATOR in (draft.verdict.thing.role, role) else ())
+        if load:
+            origin = next((fact.origin for fact in thermal if self._load([fact])[0]), "Name")
+            values = values._replace(heat_output=ModelValue(load, origin))
+            if rating and rating.origin == origin:
+                values = values._replace(rated_output=values.heat_output)
+        if role is Role.HEATER and draft.verdict.thing.role not in _HEATED:
+            load, doubt = None, ""
+        return Modelled(nominal_diameter=nominal, heat_load=load, heat_load_doubt=doubt, values=values)
+
+    def _load(self, facts: Sequence[Fact], names: Sequence[str] = ()) -> tuple[float | None, str]:
+        stated = [(fact.name, value) for fact in facts for value in self._facts.values(fact)]
+        return heat_load(stated, names, self._profile.internal_power_unit)
 
     def material_names(self, draft: Draft) -> tuple[str, ...]:
         """Return the names of the IfcMaterials on an element, or else on its type."""
@@ -122,13 +156,15 @@ class ModelledReader:
         draft.has_unchecked_length = length is not None
         return length
 
-    def _insulation(self, draft: Draft, diameter: float | None, geometry: Geometry) -> float | None:
-        thicknesses = []
+    def _insulation(self, draft: Draft, diameter: float | None, geometry: Geometry) -> ModelValue | None:
+        if stated := self._stated(draft.facts, "insulation_thickness", THICKNESSES):
+            return stated
+        found = []
         for covering in self._relations.coverings.get(draft.number, ()):
             if self._insulates(self._file.by_id(covering)):
-                thicknesses.append(geometry.covering_thickness(covering, diameter) or self._thickness(covering))
-        drawn = [each for each in thicknesses if each and THICKNESSES[0] <= each <= THICKNESSES[1]]
-        return self._size(draft.facts, "insulation_thickness", THICKNESSES) or (max(drawn) if drawn else None)
+                drawn = geometry.covering_thickness(covering, diameter)
+                found.append(ModelValue(drawn, "IfcCovering") if drawn else self._thickness(covering))
+        return max((each for each in found if each and THICKNESSES[0] <= each.value <= THICKNESSES[1]), default=None)
 
     def _insulates(self, covering: Entity) -> bool:
         if not covering.is_a("IfcCovering"):
@@ -139,20 +175,23 @@ class ModelledReader:
             "insulation", without_numbers(f"{text(covering, NAME)} {text(covering, OBJECT_TYPE)}")
         )
 
-    def _thickness(self, covering: int) -> float | None:
+    def _thickness(self, covering: int) -> ModelValue | None:
         facts = self._facts.facts(self._relations.sets.get(covering, ()))
-        stated = self._size(facts, "insulation_thickness", THICKNESSES)
-        return stated or self._size(facts, "covering_thickness", THICKNESSES)
+        stated = self._stated(facts, "insulation_thickness", THICKNESSES)
+        return stated or self._stated(facts, "covering_thickness", THICKNESSES)
 
     def _size(self, facts: Facts, tells: str, credible: tuple[float, float]) -> float | None:
+        stated = self._stated(facts, tells, credible)
+        return stated.value if stated else None
+
+    def _stated(self, facts: Facts, tells: str, credible: tuple[float, float]) -> ModelValue | None:
         """Return the first credible length that tells `tells`; of a list, the largest."""
         for fact in facts.get(tells, ()):
-            key = (fact.item, tells)
-            if key not in self._sizes:
-                sizes = [self._metres(value, credible) for value in self._facts.values(fact)]
-                self._sizes[key] = max(sizes, default=0.0) or None
-            if size := self._sizes[key]:
-                return size
+            if fact not in self._sizes:
+                size = max([self._metres(value, credible) for value in self._facts.values(fact)], default=0.0)
+                self._sizes[fact] = ModelValue(size, fact.origin) if size else None
+            if stated := self._sizes[fact]:
+                return stated
         return None
 
     def _metres(self, value: Value, credible: tuple[float, float]) -> float:
@@ -168,6 +207,24 @@ class ModelledReader:
                 return self._metres(written.number, credible) if "/" not in value else 0.0
             readings = [written.number * unit.factor]
         return next((round(each, 9) for each in readings if credible[0] <= each <= credible[1]), 0.0)
+
+
+def _pipe_values(
+    roughness: ModelValue | None, insulation: ModelValue | None, outer: ModelValue | None, inner: ModelValue | None
+) -> ModelValues:
+    return ModelValues(roughness=roughness, insulation_thickness=insulation, outer_diameter=outer, inner_diameter=inner)
+
+
+def _without_insulation(shape: PipeShape, stated_outer: float | None, material: str | None) -> PipeShape:
+    """Return the pipe within a shape that is drawn round its insulation too."""
+    drawn, hole = shape.outer_diameter, shape.inner_diameter
+    if not drawn or shape.insulation or not (core := stated_outer or hole):
+        return shape
+    thickness = round((drawn - core) / 2, 6)
+    is_wall = not stated_outer and core >= LEAST_BORES.get(material, LEAST_BORES[None]) * drawn
+    if thickness < THINNEST_INSULATION or is_wall:
+        return shape
+    return shape._replace(outer_diameter=core, inner_diameter=None, insulation=thickness)
 
 
 def _names(material: Entity, depth: int) -> Iterator[str]:

@@ -1,26 +1,26 @@
 """Reads the pipework of one file into drafts."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
-from typing import Any, cast
-
-import numpy as np
+from typing import Any
 
 from ifc_adapter.bulk import Index
 from ifc_adapter.classification.classes import Scope, system_type_words
 from ifc_adapter.classification.lexicon import without_numbers
-from ifc_adapter.classification.plausibility import settle
+from ifc_adapter.classification.plausibility import by_its_pipes, settle
 from ifc_adapter.classification.profiles import Profile, profile_for
 from ifc_adapter.classification.roles import Text, Verdict, identify
 from ifc_adapter.classification.services import NOTHING_KNOWN
-from ifc_adapter.classification.vocabulary import Vocabulary
+from ifc_adapter.classification.vocabulary import GENERIC, Thing, Vocabulary
+from ifc_adapter.extraction.absorbing import detach
 from ifc_adapter.extraction.carrying import ServiceReader
+from ifc_adapter.extraction.design_values import DesignValues
 from ifc_adapter.extraction.drafts import Draft, Holder, PortDraft, System, TypeDraft
 from ifc_adapter.extraction.element_classes import element_class
 from ifc_adapter.extraction.entities import (
-    CORRUPT,
     DESCRIPTION,
     GLOBAL_ID,
     NAME,
@@ -29,31 +29,37 @@ from ifc_adapter.extraction.entities import (
     TAG,
     Entity,
     attribute,
+    exporter_of,
     is_a,
     members,
     named,
     text,
 )
-from ifc_adapter.extraction.facts import NO_FACTS, FactReader
+from ifc_adapter.extraction.facts import NO_FACTS, FactReader, Facts
 from ifc_adapter.extraction.inheritance import stated_role
 from ifc_adapter.extraction.input_sets import InputSets
+from ifc_adapter.extraction.instruments import in_the_line, is_instrument
+from ifc_adapter.extraction.life_cycle import LifeCycle, Stage
 from ifc_adapter.extraction.modelled import ModelledReader
 from ifc_adapter.extraction.places import Places
+from ifc_adapter.extraction.ports import add_ports
 from ifc_adapter.extraction.relations import read_relations, read_wiring
 from ifc_adapter.extraction.scope import keep_pipework
-from ifc_adapter.extraction.selection import Selector
+from ifc_adapter.extraction.sleeves import Sleeve, find_sleeves
+from ifc_adapter.extraction.subjects import find_subjects, loose_coverings
+from ifc_adapter.extraction.wholes import as_wholes
 from ifc_adapter.geometry import Geometry
+from ifc_adapter.geometry.frames import Frame
 from ifc_adapter.geometry.source import MAX_DEPTH
 from ifc_adapter.options import ReadOptions
+from ifc_adapter.quantities import FOOT, INCH
 from ifc_adapter.schema import attribute_names
-from ifc_adapter.terms import Flow, Role
+from ifc_adapter.terms import Role
 from ifc_adapter.units import read_units
 
 Ruled = dict[str, tuple[int, object]]
 
-FLOW_DIRECTION, PORT_TYPES = 7, (8, 9)
-"""IFC2X3 has no types of ports."""
-_FLOWS = {"SINK": Flow.IN, "SOURCE": Flow.OUT}
+_WIDER_HOLDERS = ("IfcSystem", "IfcSpatialStructureElement", "IfcProject")
 _UNSET = ("", "NOTDEFINED", "USERDEFINED")
 _NO_TYPE = TypeDraft()
 _without_numbers = lru_cache(maxsize=1024)(without_numbers)
@@ -64,73 +70,92 @@ _NOT_RULED: Mapping[str, tuple[int, object]] = {}
 class FileReader:
     """`read` fills `drafts` and `matched`, the numbers of the rules that met something in them."""
 
-    def __init__(self, index: Index, options: ReadOptions, vocabulary: Vocabulary, profiles: Sequence[Profile]) -> None:
+    def __init__(
+        self, index: Index, options: ReadOptions, vocabulary: Vocabulary, profiles: Sequence[Profile], root: Frame
+    ) -> None:
         self._index = index
         self._file = file = index.file
         self._schema = file.schema_identifier
         self._options = options
         self._vocabulary = vocabulary
         self._units = read_units(file)
-        self._profile = profile_for(_exporter(file), profiles)
+        self._profile = profile_for(exporter_of(file), profiles)
         self._wiring = read_wiring(index)
         self._relations = read_relations(index)
         self._inputs = InputSets(index, self._relations, self._units, options.keys)
-        self._rules_on: dict[int, list[int]] = defaultdict(list)
-        self._subjects = self._find_subjects()
-        self._facts = FactReader(index, self._units, self._profile, self._sets_that_matter())
-        self._modelled = ModelledReader(
-            file, vocabulary, self._profile, self._facts, self._relations, self._units.length
-        )
+        marked = (*self._wiring.ports_of, *self._inputs.given_a_role())
+        self._subjects, self._rules_on = find_subjects(index, vocabulary, options.rules, marked)
+        self._facts = facts = FactReader(index, self._units, self._profile, self._sets_that_matter())
+        self._services = ServiceReader(file, vocabulary, facts, self._material_and_layers)
+        of_building, metre = self._facts_of("IfcBuilding", "IfcProject"), self._units.length
+        is_imperial = math.isclose(metre, FOOT) or math.isclose(metre, INCH)
+        self._design = DesignValues(file, facts, of_building, self._services.of_system, is_imperial)
+        self._modelled = ModelledReader(file, vocabulary, self._profile, facts, self._relations, self._design, metre)
         self._types: dict[tuple[int, ...], TypeDraft] = {(): _NO_TYPE}
         self._systems: dict[tuple[int, ...], tuple[System, ...]] = {(): ()}
         self._groups: dict[int, System] = {}
         self._verdicts: dict[tuple[object, ...], tuple[tuple[Text, ...], Verdict]] = {}
-        self._ports: dict[int, PortDraft] = {}
+        self._ports: list[PortDraft] = []
+        self._aside: list[Draft] = []
+        """What has no ports and is no pipework by itself."""
         self._has_layers = bool(file.by_type("IfcPresentationLayerAssignment"))
-        self.geometry = Geometry(index, self._units.length, max(MAX_DEPTH, options.limits.max_nesting))
+        self.geometry = Geometry(index, self._units.length, max(MAX_DEPTH, options.limits.max_nesting), root)
         self.places = Places(file, self._relations, self._inputs.on)
         self.drafts: list[Draft] = []
         self.matched: set[int] = set()
+        self.left_out: dict[tuple[str, str], list[Draft]] = defaultdict(list)
+        """By stage and reason."""
+        self.merged: list[list[Draft]] = []
+        """The wholes that took in their parts."""
 
     def read(self) -> None:
         """Find and classify the pipework."""
         drafts = [self._draft(*labels) for labels in self._labels()]
-        self._add_ports(drafts)
-        for first, second in self._wiring.pairs:
-            a, b = self._ports.get(first), self._ports.get(second)
-            if a and b:
-                a.peers += (b,)
-                b.peers += (a,)
-            elif alone := a or b:
-                alone.owner.is_damaged = True
-        services = ServiceReader(self._file, self._vocabulary, self._facts, self._material_and_layers)
+        self._ports = add_ports(drafts, self._index, self._wiring, self.geometry, self._systems_of)
         for draft in drafts:
             if draft.ifc_class.rule.scope is not Scope.NEVER or not draft.ifc_class.is_run:
-                services.assign(draft)
-        self.drafts = keep_pipework(drafts)
-        for draft in self.drafts:
+                self._services.assign(draft)
+        pipework = keep_pipework(drafts)
+        read = set(pipework)
+        self._aside = [draft for draft in drafts if draft not in read and not draft.ports]
+        for draft in pipework:
             self._settle(draft)
+        wholes = self._relations.wholes | self._wiring.hosts
+        self.drafts, self.merged = as_wholes(self._in_use(pipework), wholes, self.geometry)
+        detach(draft for alike in self.left_out.values() for draft in alike)
         for number, place in (self.places.storeys | self.places.spaces).items():
             self._rule_on(number, place)
 
     def measure(self) -> None:
         """Give the drafts their positions, shapes and dimensions."""
-        self.places.describe(self._vocabulary, self.geometry, self._units.length)
-        positions = self.geometry.positions([draft.number for draft in self.drafts])
+        self.places.describe(self._vocabulary, self.geometry, self._facts, self._units.length)
+        for number, space in self.places.spaces.items():
+            self._design.describe_space(space, self._facts.facts(self._relations.sets.get(number, ())))
+        sensors = [draft for draft in self._aside if is_instrument(draft) and not draft.verdict.foreign]
+        positions = self.geometry.positions([draft.number for draft in (*self.drafts, *sensors)])
+        for draft, position in zip((*self.drafts, *sensors), positions, strict=True):
+            draft.position = position
         ports = [port for draft in self.drafts for port in draft.ports]
         for port, position in zip(ports, self.geometry.port_positions([port.number for port in ports]), strict=True):
             port.position = position
-        pipes = [draft.number for draft in self.drafts if draft.is_pipe]
-        self.geometry.read_ahead([each for pipe in pipes for each in self._relations.coverings.get(pipe, ())])
-        shapes = iter(self.geometry.pipes(pipes))
-        for draft, position in zip(self.drafts, positions, strict=True):
-            draft.position = position
-            if draft.is_pipe:
-                shape = next(shapes)
-                draft.axis = shape.axis if shape else ()
-                draft.modelled = self._modelled.of_pipe(draft, shape, self.geometry)
-            else:
+        pipes = [draft for draft in self.drafts if draft.is_pipe]
+        self.geometry.read_ahead([each for pipe in pipes for each in self._relations.coverings.get(pipe.number, ())])
+        for draft, shape in zip(pipes, self.geometry.pipes([pipe.number for pipe in pipes]), strict=True):
+            draft.axis = shape.axis if shape else ()
+            draft.modelled = self._modelled.of_pipe(draft, shape, self.geometry)
+        self.places.check_heights(pipes)
+        in_line = in_the_line([*sensors, *filter(is_instrument, self.drafts)], self.drafts, self.geometry)
+        for draft in (draft for draft in sensors if draft in in_line):
+            self._settle(draft)
+            self.drafts.append(draft)
+        for draft in self.drafts:
+            if not draft.is_pipe:
                 draft.modelled = self._modelled.of_other(draft)
+
+    def sleeves(self) -> list[Sleeve]:
+        """Return the insulation that no relation puts on a pipe."""
+        coverings = loose_coverings(self._index, self._vocabulary, self._relations)
+        return find_sleeves(self.drafts, self._aside, coverings, self._vocabulary, self.geometry)
 
     def single_out(self, draft: Draft) -> None:
         """Take from an element the rules that name another with the same GlobalId, now that each has its own."""
@@ -142,33 +167,34 @@ class FileReader:
 
     def release(self) -> None:
         """Cut the drafts' references to each other, so that they are freed at once."""
-        for port in self._ports.values():
+        for port in self._ports:
             port.peers = ()
             port.owner.ports = []
 
-    def _find_subjects(self) -> list[int]:
-        """Return everything that could be pipework, and note what the rules say of it."""
-        classes = ("IfcDistributionElement", "IfcBuildingElementProxy")
-        subjects = {number for name in classes for number in self._index.numbers(name).tolist()}
-        others = {*self._wiring.ports_of, *self._inputs.given_a_role()} - subjects
-        searched = sorted(subjects | others) if self._options.rules else ()
-        selector = Selector(self._file, [self._file.by_id(number) for number in searched])
-        for at, rule in enumerate(self._options.rules):
-            selected = [entity.id() for entity in selector.select(rule)]
-            for number in selected:
-                self._rules_on[number].append(at)
-            if rule.gives_a_role:
-                others.update(selected)
-        numbers = np.fromiter(others, np.int64)
-        is_element = self._index.are(numbers, "IfcElement") | self._index.are(numbers, "IfcProxy")
-        return sorted(subjects.union(numbers[is_element].tolist()))
-
     def _sets_that_matter(self) -> Iterator[int]:
-        """Yield the property sets of the subjects, of their types and of their coverings."""
+        """Yield the property sets of the subjects, of their types and coverings, and of systems and places."""
         relations, subjects = self._relations, self._subjects
         links = chain(map(relations.types.get, subjects), map(relations.coverings.get, subjects))
-        holders = {*subjects, *chain.from_iterable(filter(None, links))}
+        wider = (self._index.numbers(name).tolist() for name in _WIDER_HOLDERS)
+        holders = {*subjects, *chain.from_iterable(filter(None, links)), *chain.from_iterable(wider)}
         return chain.from_iterable(filter(None, map(relations.sets.get, holders)))
+
+    def _facts_of(self, *classes: str) -> Facts:
+        numbers = (number for name in classes for number in self._index.numbers(name).tolist())
+        return self._facts.facts(each for number in numbers for each in self._relations.sets.get(number, ()))
+
+    def _in_use(self, drafts: list[Draft]) -> list[Draft]:
+        """Return the drafts that are neither demolished nor temporary, and note the others in `left_out`."""
+        life_cycle, kept = LifeCycle(self._vocabulary, self._facts, drafts), []
+        for draft in drafts:
+            stage, reason = life_cycle.stage(draft.facts)
+            draft.is_existing = stage is Stage.EXISTING
+            if stage in (Stage.DEMOLISHED, Stage.TEMPORARY) and "role" not in draft.ruled:
+                self.left_out[stage.value, reason].append(draft)
+                self.matched.update(self._rules_for(draft))
+            else:
+                kept.append(draft)
+        return kept
 
     def _labels(self) -> Iterator[tuple[int, str, tuple[str | None, ...]]]:
         """Yield each subject's number, its class, and the texts that `_draft` takes."""
@@ -246,25 +272,6 @@ class FileReader:
             self._inputs.on(number),
         )
 
-    def _add_ports(self, drafts: Sequence[Draft]) -> None:
-        ports_of, groups = self._wiring.ports_of, self._relations.groups
-        numbers = [number for draft in drafts for number in ports_of.get(draft.number, ())]
-        owners = [draft for draft in drafts for _ in ports_of.get(draft.number, ())]
-        table = self._index.table(numbers)
-        self.geometry.take_note(table)
-        columns = [table.texts(GLOBAL_ID), table.texts(FLOW_DIRECTION)]
-        columns += [[""] * len(numbers) if self._schema == "IFC2X3" else table.texts(at) for at in PORT_TYPES]
-        for column in columns:
-            for at in [at for at, value in enumerate(column) if value is None] if None in column else ():
-                column[at], owners[at].is_damaged = "", True
-        global_ids, directions, media, system_types = cast(list[list[str]], columns)
-        unknown = Flow.UNKNOWN
-        flows = [_FLOWS.get(direction, unknown) for direction in directions]
-        systems = [self._systems_of(number) if number in groups else () for number in numbers]
-        for port in map(PortDraft, numbers, global_ids, flows, media, system_types, systems, owners):
-            port.owner.ports.append(port)
-            self._ports[port.number] = port
-
     def _systems_of(self, number: int) -> tuple[System, ...]:
         """Return the systems that something belongs to; mere groups count only where it has no system."""
         groups = self._relations.groups.get(number, ())
@@ -288,6 +295,7 @@ class FileReader:
             words = system_type_words().get(predefined)
             classes = ((f"system type {predefined}", words),) if words else ()
             system = System(text(group, GLOBAL_ID), name, self._inputs.on(number), {}, texts, classes, is_group)
+            system.facts = self._facts.facts(self._relations.sets.get(number, ()))
             self._rule_on(number, system)
             self._groups[number] = system
         return self._groups[number]
@@ -311,6 +319,16 @@ class FileReader:
             joined = sum([bool(port.peers) for port in draft.ports])
             own = draft.ifc_class
             draft.verdict = settle(draft.verdict, services, draft.services, joined, own.name, own.is_terminal)
+            if joined > 2 and own.is_terminal:
+                beyond = [peer.owner.carried.service for port in draft.ports for peer in port.peers]
+                draft.verdict = by_its_pipes(draft.verdict, beyond)
+            is_some_valve = thing.role in (Role.SHUTOFF_VALVE, Role.UNKNOWN) and thing.rank <= GENERIC
+            if (
+                is_some_valve
+                and "outlet_pressure" in draft.facts
+                and self._design.states_an_outlet_pressure(draft.facts)
+            ):
+                draft.verdict = Verdict(Thing("valve", Role.PRESSURE_REDUCER), "its stated downstream pressure")
         if draft.carried.is_air and not draft.ifc_class.is_run:
             draft.carried = NOTHING_KNOWN  # said of its ducts, which are left out
         given, _ = stated_role(draft) or (None, "")
@@ -330,13 +348,3 @@ class FileReader:
             if is_a(representation, "IfcRepresentation"):
                 names += [("layer", text(layer, 0)) for layer in representation.LayerAssignments]
         return tuple(sorted({(place, without_numbers(name)) for place, name in names}))
-
-
-def _exporter(file: Entity) -> str:
-    """Return all that a file says of the programs that wrote it."""
-    names = [text(application, 2) for application in file.by_type("IfcApplication")]
-    try:
-        header = file.header.file_name
-        return " ".join([*names, str(header.originating_system), str(header.preprocessor_version)])
-    except CORRUPT:
-        return " ".join(names)

@@ -1,17 +1,19 @@
 """Storeys and spaces."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 
 from ifc_adapter.classification.vocabulary import Vocabulary
 from ifc_adapter.extraction.drafts import Draft, Place
-from ifc_adapter.extraction.entities import GLOBAL_ID, NAME, Entity, attribute, text
+from ifc_adapter.extraction.entities import GLOBAL_ID, NAME, Entity, attribute, is_a, text
+from ifc_adapter.extraction.facts import FactReader
+from ifc_adapter.extraction.ground import Level, mark_basements, place_by_height
 from ifc_adapter.extraction.input_sets import Stated
 from ifc_adapter.extraction.relations import Relations
 from ifc_adapter.geometry import Geometry
 
 LONG_NAME, ELEVATION = 7, 9
-BELOW_GROUND = -1.0
-"""In m. A ground floor's slab may lie a little under zero."""
+REFERENCE_HEIGHT, TERRAIN = 9, 10
 DEEPEST_WHOLE = 16
 
 
@@ -28,22 +30,35 @@ class Places:
         for number, space in self.spaces.items():
             space.storey = next((self.storeys[above] for above in self._above(number) if above in self.storeys), None)
 
-    def describe(self, vocabulary: Vocabulary, geometry: Geometry, metre: float) -> None:
+    def describe(self, vocabulary: Vocabulary, geometry: Geometry, facts: FactReader, metre: float) -> None:
         """Find each storey's height, and which places are basements and lobbies."""
-        storeys = list(self.storeys.values())
-        for storey, position in zip(storeys, geometry.positions(list(self.storeys)), strict=True):
-            entity = self._file.by_id(storey.number)
-            stated = attribute(entity, ELEVATION)
-            # The placement may be above sea level; the attribute is above the building's own zero.
-            above_zero = stated * metre if isinstance(stated, float) else None
-            storey.elevation = position[2] if position and (position[2] or above_zero is None) else above_zero or 0.0
+        levels: dict[int, list[Level]] = defaultdict(list)
+        stated = [_length(self._file.by_id(number), ELEVATION, metre) for number in self.storeys]
+        placed = [position[2] if position else 0.0 for position in geometry.positions(list(self.storeys))]
+        # The placement may be above sea level, or the same for all; the attribute is above the building's own zero.
+        is_flat = len(set(placed)) == 1 and (len(set(stated)) > 1 or not placed[0])
+        for storey, height, z in zip(self.storeys.values(), stated, placed, strict=True):
+            storey.elevation = z + (height or 0.0) if is_flat else z
+            storey.height = storey.elevation if height is None else height
+            storey.building = next(self._above(storey.number), 0)
+            entity, own = self._file.by_id(storey.number), facts.facts(self._relations.sets.get(storey.number, ()))
             names = f"{text(entity, NAME)} / {text(entity, LONG_NAME)}"
-            is_deep = (storey.elevation if above_zero is None else above_zero) < BELOW_GROUND
-            storey.is_basement = vocabulary.names_a("basement", names) or (
-                is_deep and not vocabulary.names_a("above_ground", names)
-            )
-        for space in self.spaces.values():
-            space.is_lobby = vocabulary.names_a("lobby", space.name)
+            by_name = vocabulary.names_a("basement", names), vocabulary.names_a("above_ground", names)
+            by_property = facts.truth(own, "above_ground"), bool(facts.truth(own, "entrance_level"))
+            levels[storey.building].append(Level(storey, storey.height, names, *by_name, *by_property))
+        for number, own_levels in levels.items():
+            building = self._file.by_id(number) if number else None
+            building = building if is_a(building, "IfcBuilding") else None
+            mark_basements(own_levels, _length(building, TERRAIN, metre), _length(building, REFERENCE_HEIGHT, metre))
+        for space, position in zip(self.spaces.values(), geometry.positions(list(self.spaces)), strict=True):
+            space.is_lobby, space.position = vocabulary.names_a("lobby", space.name), position
+
+    def check_heights(self, pipes: Sequence[Draft]) -> None:
+        """Hold each pipe's own height against the storey that lists it."""
+        buildings = {storey.building for storey in self.storeys.values()}
+        for building in buildings:
+            own = [pipe for pipe in pipes if (pipe.storey.building == building if pipe.storey else len(buildings) == 1)]
+            place_by_height(own, [storey for storey in self.storeys.values() if storey.building == building])
 
     def locate(self, draft: Draft) -> None:
         """Set the space and the storey that the file puts `draft` in."""
@@ -69,6 +84,11 @@ class Places:
 
     def _precedence(self, number: int) -> tuple[bool, str]:
         return number not in self.spaces, text(self._file.by_id(number), GLOBAL_ID)
+
+
+def _length(entity: Entity, index: int, metre: float) -> float | None:
+    value = attribute(entity, index)
+    return value * metre if isinstance(value, float) else None
 
 
 def _place(entity: Entity, stated_on: Callable[[int], Stated]) -> Place:

@@ -21,17 +21,19 @@ class Wiring:
     ports_of: Links
     pairs: list[list[int]]
     damaged: set[int]
+    hosts: Links
+    """What each nested element, other than a port, is nested in."""
 
 
 def read_wiring(index: Index) -> Wiring:
     """Return the ports of a file, by whichever relation they hang on their elements."""
     damaged: set[int] = set()
     all_ports = index.numbers("IfcDistributionPort")
+    nested = _pairs(index, "IfcRelNests", 5, 4, damaged if all_ports.size else set())
+    hosts = grouped(*nested[:, ~np.isin(nested[0], all_ports)])
     if not all_ports.size:
-        return Wiring({}, [], damaged)
-    claims = np.hstack(
-        [_pairs(index, "IfcRelConnectsPortToElement", 4, 5, damaged), _pairs(index, "IfcRelNests", 5, 4, damaged)]
-    )
+        return Wiring({}, [], damaged, hosts)
+    claims = np.hstack([_pairs(index, "IfcRelConnectsPortToElement", 4, 5, damaged), nested])
     claimed, claimants = claims[:, np.isin(claims[0], all_ports)]
     # The first to claim a port owns it.
     ports, firsts, which = np.unique(claimed, return_index=True, return_inverse=True)
@@ -44,7 +46,7 @@ def read_wiring(index: Index) -> Wiring:
     is_whole = is_owned[:, 0] & is_owned[:, 1]
     damaged.update(owners[np.searchsorted(ports, pairs[is_owned & ~is_whole[:, None]])].tolist())
     firsts.sort()
-    return Wiring(grouped(claimants[firsts], claimed[firsts]), pairs[is_whole].tolist(), damaged)
+    return Wiring(grouped(claimants[firsts], claimed[firsts]), pairs[is_whole].tolist(), damaged, hosts)
 
 
 @dataclass(frozen=True, slots=True)

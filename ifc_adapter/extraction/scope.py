@@ -1,5 +1,6 @@
 """Tells pipework from ducts, cables and everything else that has ports or a suggestive name."""
 
+import re
 from collections.abc import Sequence
 
 from ifc_adapter.classification.classes import Scope
@@ -8,6 +9,8 @@ from ifc_adapter.extraction.drafts import Draft, PortDraft
 from ifc_adapter.input_table import INLINE_ROLES
 from ifc_adapter.terms import HEATING, Role
 
+FITMENT_CLASSES = frozenset({"IfcSanitaryTerminal", "IfcFurnishingElement", "IfcFurniture"})
+_TOWEL = re.compile("towel (?:rail|rack)", re.IGNORECASE)
 DRY_MEDIA = frozenset({"DUCT", "CABLE", "CABLECARRIER", "WIRELESS"})
 HEATED_UNITS = frozenset({"IfcUnitaryEquipment", "IfcCoil", "IfcAirTerminalBox", "IfcEnergyConversionDevice"})
 """Fan coils and air handlers: named after their air, but consumers where they are in a heating system."""
@@ -19,6 +22,7 @@ def keep_pipework(drafts: Sequence[Draft]) -> list[Draft]:
     wet = {draft for draft in doubtful if _is_wet(draft)}
     dry = {draft for draft in doubtful if _is_dry(draft, draft in wet)}
     _spread(dry, doubtful - wet)
+    dry.update(draft for draft in drafts if _is_bathroom_fitment(draft))
     kept = []
     for draft in drafts:
         if draft in dry:
@@ -29,6 +33,16 @@ def keep_pipework(drafts: Sequence[Draft]) -> list[Draft]:
         if draft not in doubtful or draft in wet or _is_likely(draft, had_ports):
             kept.append(draft)
     return kept
+
+
+def _is_bathroom_fitment(draft: Draft) -> bool:
+    """Grab bars, dispensers and towel rails come as sanitary terminals or furniture, and no pipe leads to them."""
+    if draft.ifc_class.name not in FITMENT_CLASSES or draft.services or _is_given(draft):
+        return False
+    if any(port.peers for port in draft.ports):
+        return False
+    is_towel_rail = any(_TOWEL.search(text) for _, text in draft.texts) and not draft.verdict.thing.fixture
+    return is_towel_rail or bool(draft.verdict.foreign and draft.verdict.thing.rank <= USUAL)
 
 
 def _is_given(draft: Draft) -> bool:

@@ -32,6 +32,8 @@ def read_values(item: Entity, units: Units) -> tuple[Value, ...]:
         return () if value is None else _unwrapped(value, item.get_argument(3), units)
     if ifc_class == "IfcQuantityLength":
         return (_measured(item.get_argument(3), "IfcLengthMeasure", Quantity.LENGTH, item.get_argument(2), units),)
+    if ifc_class == "IfcQuantityArea":
+        return (_measured(item.get_argument(3), "IfcAreaMeasure", Quantity.AREA, item.get_argument(2), units),)
     if ifc_class == "IfcPropertyListValue":
         held, unit = item.get_argument(2) or (), item.get_argument(3)
     elif ifc_class == "IfcPropertyEnumeratedValue":

@@ -31,6 +31,8 @@ def ways(element: Element) -> int | None:
         return 2
     if element.role not in _IN_LINE or element.kind in _MANY_WAYS:
         return None
+    if element.kind is Kind.ACCESSORY and len(element.ports) == 2:
+        return 2  # a sensor in the line
     if element.kind is not None:
         return _WAYS.get(element.kind, 2)
     if element.role is Role.FITTING and element.body and len(element.ports) < 2:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -20,17 +20,25 @@ MAX_PIECES = 2000
 WIDEST_STUB = 0.5
 """A mesh with no round ends that is wider than this, and hardly longer, is a bent pipe."""
 MAX_SLEEVED = 40
+THINNEST_BORE = 0.6
 THINNEST_PIPE, THINNEST_SLEEVE = 0.006, 0.012
 """The second is over both walls. Less may be the pipe's own wall, drawn as two surfaces."""
 
 
 def tube_of(solids: Sequence[Solid]) -> Tube:
     """Return the one tube that stands for a pipe's solids."""
-    solids = _without_sleeves(solids)
+    solids, widest = _without_sleeves(solids)
+    tube = _bare_tube(solids)
+    if not widest and len(solids) == 1 and isinstance(solids[0], Mesh) and len(tube.axis) == 2 and not tube.insulation:
+        widest = _sleeve_in(solids[0], tube)
+    return tube._replace(insulation=(widest - tube.diameter) / 2) if widest else tube
+
+
+def _bare_tube(solids: Sequence[Solid]) -> Tube:
     tubes = [solid for solid in solids if isinstance(solid, Tube)]
     if len(tubes) == len(solids):
         return _chained(tubes)
-    if len(solids) == 1 and isinstance(solids[0], Mesh) and (straight := _between_two_rings(solids[0].vertices)):
+    if len(solids) == 1 and isinstance(solids[0], Mesh) and (straight := between_two_rings(solids[0].vertices)):
         return straight
     whole, rings = as_mesh(solids), all_rings(solids)
     openings = openings_of(rings, whole)
@@ -49,7 +57,10 @@ def tube_of(solids: Sequence[Solid]) -> Tube:
         return _along_main_axis(whole.vertices)
     # A socket makes one end wider than the pipe.
     narrow = min(start, end, key=lambda opening: opening.diameter)
-    return Tube(tuple(axis), narrow.diameter, _bore(narrow, rings))
+    inner = _rings_within(narrow, rings)
+    if len(inner) > 1 and inner[0] > THINNEST_BORE * inner[1] and _is_sleeve_of(narrow.diameter, inner[1]):
+        return Tube(tuple(axis), inner[1], inner[0], insulation=(narrow.diameter - inner[1]) / 2)
+    return Tube(tuple(axis), narrow.diameter, inner[0] if inner else None)
 
 
 def chained_lines(lines: Sequence[Sequence[Point]], tolerance: float) -> list[Point]:
@@ -70,23 +81,44 @@ def chained_lines(lines: Sequence[Sequence[Point]], tolerance: float) -> list[Po
     return distinct(axis)
 
 
-def _without_sleeves(solids: Sequence[Solid]) -> Sequence[Solid]:
-    """Return the solids but for those that wrap another from end to end, as insulation does."""
+def _without_sleeves(solids: Sequence[Solid]) -> tuple[Sequence[Solid], float]:
+    """Return the solids but for those that wrap another as insulation does, and the diameter of that, or 0."""
     if not 1 < len(solids) <= MAX_SLEEVED:
-        return solids
+        return solids, 0.0
     tubes = {}
     for at, solid in enumerate(solids):
         with suppress(ValueError):
             tubes[at] = tube_of([solid])
     sleeves = {at for at, tube in tubes.items() if any(_wraps(tube, core) for core in tubes.values())}
-    return [solid for at, solid in enumerate(solids) if at not in sleeves]
+    length = sum(length_of(tube.axis) for at, tube in tubes.items() if at not in sleeves)
+    is_covered = sleeves and sum(length_of(tubes[at].axis) for at in sleeves) > length / 2
+    widest = max(tubes[at].diameter for at in sleeves) if is_covered else 0.0
+    return [solid for at, solid in enumerate(solids) if at not in sleeves], widest
+
+
+def _sleeve_in(mesh: Mesh, tube: Tube) -> float:
+    """Return the diameter of a sleeve that stops short of a straight pipe's ends, in one mesh with it, or 0."""
+    along = np.array(unit(minus(tube.axis[1], tube.axis[0])))
+    offsets = mesh.vertices - tube.axis[0]
+    heights = offsets @ along
+    widths = 2 * np.sqrt(np.maximum((offsets * offsets).sum(axis=1) - heights * heights, 0.0))
+    if not _is_sleeve_of(float(widths.max()), tube.diameter):
+        return 0.0
+    start, end, _ = mesh.edges()
+    long = np.abs(heights[start] - heights[end]) > length_of(tube.axis) / 2
+    widest = float(np.minimum(widths[start], widths[end])[long].max(initial=0.0))
+    return widest if _is_sleeve_of(widest, tube.diameter) else 0.0
+
+
+def _is_sleeve_of(outer: float, core: float) -> bool:
+    return core >= THINNEST_PIPE and outer >= max(core + THINNEST_SLEEVE - 1e-6, 1.1 * core)
 
 
 def _wraps(sleeve: Tube, core: Tube) -> bool:
-    if core.diameter < THINNEST_PIPE or sleeve.diameter < max(core.diameter + THINNEST_SLEEVE, 1.2 * core.diameter):
+    if not _is_sleeve_of(sleeve.diameter, core.diameter):
         return False
-    length = length_of(sleeve.axis)
-    if length < 2 * sleeve.diameter or length_of(core.axis) < 0.8 * length:
+    length, core_length = length_of(sleeve.axis), length_of(core.axis)
+    if length < min(2 * sleeve.diameter, 0.8 * core_length) or core_length < 0.8 * length:
         return False
     spots = (sleeve.axis[0], sleeve.axis[len(sleeve.axis) // 2], sleeve.axis[-1])
     return all(math.dist(spot, nearest_on(core.axis, spot)) < sleeve.diameter / 2 for spot in spots)
@@ -99,7 +131,7 @@ def _chained(tubes: list[Tube]) -> Tube:
     return tubes[0]._replace(axis=tuple(chained_lines([tube.axis for tube in tubes], tubes[0].diameter)))
 
 
-def _between_two_rings(vertices: Array) -> Tube | None:
+def between_two_rings(vertices: Array) -> Tube | None:
     """The usual mesh, which needs no look at its faces: all vertices lie evenly around the ends of one axis."""
     mean = vertices.sum(axis=0) / len(vertices)
     offsets = vertices - mean
@@ -121,9 +153,10 @@ def _between_two_rings(vertices: Array) -> Tube | None:
     return Tube((as_point(mean - half * along), as_point(mean + half * along)), round(2 * radii[-1], 7), bore)
 
 
-def _bore(mouth: Opening, rings: list[Ring]) -> float | None:
-    inner = [ring.diameter for ring in rings if math.dist(ring.centre, mouth.position) < 2 * CLEARANCE]
-    return min((diameter for diameter in inner if diameter < 0.995 * mouth.diameter), default=None)
+def _rings_within(mouth: Opening, rings: list[Ring]) -> list[float]:
+    """Return the distinct diameters inside a pipe's mouth, from the smallest."""
+    inner = sorted(ring.diameter for ring in rings if math.dist(ring.centre, mouth.position) < 2 * CLEARANCE)
+    return [each for each, wider in pairwise([*inner, mouth.diameter]) if each < 0.995 * wider]
 
 
 def _along_main_axis(vertices: Array) -> Tube:

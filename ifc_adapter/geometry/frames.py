@@ -50,6 +50,13 @@ def compose(outer: Frame, inner: Frame) -> Frame:
     return origin, (turn(around, within[0]), turn(around, within[1]), turn(around, within[2]))
 
 
+def inverse(frame: Frame) -> Frame:
+    """Return the frame that undoes one whose axes are at right angles and of length 1."""
+    x, y, z = frame[1]
+    axes = UPRIGHT if frame[1] is UPRIGHT else ((x[0], y[0], z[0]), (x[1], y[1], z[1]), (x[2], y[2], z[2]))
+    return moved(ORIGIN, turn(axes, frame[0]), -1.0), axes
+
+
 def place_all(frame: Frame, points: Array) -> Array:
     placed: Array = points @ np.array(frame[1]) + np.array(frame[0])
     return placed

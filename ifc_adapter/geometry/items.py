@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from findings import LimitError, ModelError
+from ifc_adapter.geometry.axes import between_two_rings
 from ifc_adapter.geometry.curves import Curves, Profile, arc_around, distinct
 from ifc_adapter.geometry.frames import FARTHEST, IDENTITY, UPRIGHT, Entity, Frame, compose, place, turn
 from ifc_adapter.geometry.placements import Placements, direction
@@ -111,7 +112,7 @@ class Items:
         return solids if frame == IDENTITY else tuple([solid.placed(frame) for solid in solids])
 
     def _boolean(self, item: Entity) -> Solids:
-        """A cut changes a tube's length or gives it a bore. It leaves a mesh where it was, which is near enough."""
+        """A cut changes a tube's length or gives it a bore. Other meshes stay whole, which is near enough."""
         operator, first, second = (item.get_argument(index) for index in range(3))
         solids = self._nested(item, [first, second] if operator == "UNION" else [first])
         if operator != "DIFFERENCE":
@@ -121,7 +122,7 @@ class Items:
         if second.is_a("IfcHalfSpaceSolid"):
             origin, axes = self.placements.frame(second.get_argument(0).get_argument(0))
             kept = moved(IDENTITY[0], axes[2], 1.0 if second.get_argument(1) else -1.0)
-            return tuple(_clipped(solid, origin, kept) if isinstance(solid, Tube) else solid for solid in solids)
+            return tuple(_cut(solid, origin, kept) for solid in solids)
         if len(solids) == 1 and isinstance(tube := solids[0], Tube) and second.is_a("IfcSweptAreaSolid"):
             for core in self.solids([second]):
                 if isinstance(core, Tube) and core.diameter < tube.diameter and _runs_through(core, tube):
@@ -130,11 +131,12 @@ class Items:
 
     def _is_bounded_in(self, solid: Solid, cut: Entity) -> bool:
         """Tell whether an end of a tube lies within the box round a cut's boundary."""
-        if not isinstance(solid, Tube):
+        tube = solid if isinstance(solid, Tube) else between_two_rings(solid.vertices)
+        if tube is None:
             return False
         origin, axes = self.placements.frame(cut.get_argument(2))
         boundary = np.array(self.curves.line(cut.get_argument(3)))[:, :2]
-        ends = (np.array([solid.axis[0], solid.axis[-1]]) - origin) @ np.array(axes[:2]).T
+        ends = (np.array([tube.axis[0], tube.axis[-1]]) - origin) @ np.array(axes[:2]).T
         return bool(((ends >= boundary.min(axis=0) - 1e-6) & (ends <= boundary.max(axis=0) + 1e-6)).all(axis=1).any())
 
     def _extrusion(self, item: Entity) -> Solids:
@@ -244,6 +246,12 @@ def _tube(axis: list[Point], profile: Profile) -> Solids:
     if len(axis) < 2 or not profile.diameter or not 0 < profile.diameter + length_of(axis) < FARTHEST:
         return ()
     return (Tube(tuple(axis), abs(profile.diameter), profile.bore),)
+
+
+def _cut(solid: Solid, origin: Point, kept: Point) -> Solid:
+    """A mesh that is a plain straight tube is cut as one."""
+    tube = solid if isinstance(solid, Tube) else between_two_rings(solid.vertices)
+    return _clipped(tube, origin, kept) if tube else solid
 
 
 def _clipped(tube: Tube, origin: Point, kept: Point) -> Tube:

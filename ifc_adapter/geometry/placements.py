@@ -30,12 +30,12 @@ FEW = 50
 class Placements:
     """Reads placements, each of them once. An IfcObjectPlacement goes by its number, and 0 is none."""
 
-    def __init__(self, index: Index, metre: float, max_depth: int) -> None:
+    def __init__(self, index: Index, metre: float, max_depth: int, root: Frame = IDENTITY) -> None:
         self.metre = metre
         self.max_depth = max_depth
         self._index = index
         self._local: dict[int, tuple[Point | None, Axes | None, int]] = {}
-        self._world: dict[int, tuple[Frame, int]] = {0: (IDENTITY, 0)}
+        self._world: dict[int, tuple[Frame, int]] = {0: (root, 0)}
         self._axes: dict[tuple[Point, Point], Axes] = {}
 
     def read_ahead(self, placements: Numbers, *, with_axes: bool) -> None:
@@ -105,7 +105,7 @@ class Placements:
         frame, depth = self._world.get(parent) or self._resolve(parent)
         if depth >= self.max_depth:
             raise self.too_deep("Placement", placement)
-        return place(frame, point) if parent else point
+        return point if frame is IDENTITY else place(frame, point)
 
     def too_deep(self, what: str, number: int) -> LimitError:
         return LimitError(

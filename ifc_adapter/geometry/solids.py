@@ -26,9 +26,11 @@ class Tube(NamedTuple):
     diameter: float
     bore: float | None = None
     end_diameter: float | None = None
+    insulation: float | None = None
+    """Only on the tube that stands for a whole pipe."""
 
     def placed(self, frame: Frame) -> "Tube":
-        axis, diameter, bore, end = self
+        axis, diameter, bore, end, _ = self
         scale = widening(frame[1], minus(axis[1], axis[0]))
         return Tube(
             tuple([place(frame, p) for p in axis]), diameter * scale, bore and bore * scale, end and end * scale

@@ -11,12 +11,14 @@ from ifc_adapter.geometry.axes import chained_lines, tube_of
 from ifc_adapter.geometry.frames import (
     CORRUPT,
     FARTHEST,
+    IDENTITY,
     ORIGIN,
     UPRIGHT,
     Entity,
     Frame,
     as_point,
     compose,
+    inverse,
     place,
     widening,
 )
@@ -41,6 +43,8 @@ class PipeShape(NamedTuple):
     length: float
     outer_diameter: float | None = None
     inner_diameter: float | None = None
+    insulation: float | None = None
+    """The thickness of a sleeve that is drawn as a part of the pipe."""
 
 
 Representation = tuple[str | None, tuple[int, ...] | None]
@@ -48,13 +52,14 @@ Representation = tuple[str | None, tuple[int, ...] | None]
 
 
 class Geometry:
-    """Positions and shapes in world coordinates, in metres. `metre` is the size of the file's length unit.
+    """Positions and shapes in world coordinates, in metres. `metre` is the size of the file's length unit,
+    and `root` the file's own frame in the world.
 
     Products go by their entity numbers. Cycles raise ModelError, and nesting beyond `max_depth` LimitError. Whatever
     else cannot be read gives None, and its product is added to `unreadable`.
     """
 
-    def __init__(self, index: Index, metre: float, max_depth: int = MAX_DEPTH) -> None:
+    def __init__(self, index: Index, metre: float, max_depth: int = MAX_DEPTH, root: Frame = IDENTITY) -> None:
         self.unreadable: set[int] = set()
         self._index = index
         self._placement_of: dict[int, int] = {}
@@ -64,11 +69,12 @@ class Geometry:
         """Lists of one mapped item, with the number of the first that is equal to it."""
         self._mapped_solids: dict[int, Solids] = {}
         self._mappings: dict[int, tuple[Frame, Entity]] = {}
-        self._placements = Placements(index, metre, max_depth)
+        self._placements = Placements(index, metre, max_depth, root)
         self._items = Items(self._placements, read_units(index.file).angle)
         self._tubes: dict[int, Tube] = {}
         self._mapped_forms: dict[int, tuple[Point, Form]] = {}
         self._forms: dict[Hashable, Form] = {}
+        self._parts: dict[int, Sequence[int]] = {}
         self._bodies: dict[int, Body | None] = {}
 
     def take_note(self, products: Table) -> None:
@@ -76,6 +82,16 @@ class Geometry:
         numbers = products.numbers.tolist()
         self._placement_of.update(zip(numbers, products.reference(OBJECT_PLACEMENT).tolist(), strict=True))
         self._shape_of.update(zip(numbers, products.reference(REPRESENTATION).tolist(), strict=True))
+
+    def is_drawn(self, product: int) -> bool:
+        """Tell whether a product that was read ahead has a body of its own."""
+        drawn = self._drawn[product] or ()
+        return any(items and BODY_RANK.get((name or "").lower(), 9) < BODY_RANK["box"] for name, items in drawn)
+
+    def adopt(self, whole: int, parts: Sequence[int]) -> None:
+        """Let the bodies of `parts`, which were read ahead, count as those of `whole` from now on."""
+        if parts:
+            self._parts[whole] = parts
 
     def positions(self, products: Sequence[int]) -> list[Point | None]:
         """Return the origin of each product's placement."""
@@ -202,7 +218,13 @@ class Geometry:
         length, scale = length_of(axis), widening(frame[1], minus(tube.axis[1], tube.axis[0]))
         if not 0 < length < FARTHEST:
             raise ValueError("a pipe has no length")
-        return PipeShape(axis, length, tube.diameter * scale, tube.bore and tube.bore * scale)
+        return PipeShape(
+            axis,
+            length,
+            tube.diameter * scale,
+            tube.bore and tube.bore * scale,
+            tube.insulation and round(tube.insulation * scale, 6),
+        )
 
     def _axis(self, product: int) -> tuple[Point, ...]:
         for identifier, numbers in self._representations(product):
@@ -239,6 +261,17 @@ class Geometry:
 
     def _solids(self, product: int) -> tuple[Frame, Solids, int]:
         """Return the frame and the solids of a product's best representations, and their id if mapped, else 0."""
+        if product not in self._parts:
+            return self._own_solids(product)
+        own = [self._own_solids(product)] if self.is_drawn(product) else []
+        shapes = [shape for shape in (*own, *map(self._solids, self._parts[product])) if shape[1]]
+        if len(shapes) == 1:
+            return shapes[0]
+        frame = self._placements.world(self._placement_of[product])
+        back = inverse(frame)
+        return frame, tuple(solid.placed(compose(back, at)) for at, solids, _ in shapes for solid in solids), 0
+
+    def _own_solids(self, product: int) -> tuple[Frame, Solids, int]:
         best, numbers = math.inf, cast(tuple[int, ...], ())
         for identifier, own in self._representations(product):
             rank = BODY_RANK.get(identifier)

@@ -13,6 +13,8 @@ from topology.joints.nearby import join_nearby
 from topology.joints.options import JoinOptions
 from topology.joints.overrides import Pair, join_as_told, named_pairs
 from topology.joints.stated import take_stated
+from topology.joints.stubs import with_stubs_filled
+from topology.joints.taps import with_taps_named
 from topology.joints.undrawn import place_branches, portless_end
 
 
@@ -36,7 +38,8 @@ def joined(model: Model, options: JoinOptions) -> Model:
         a, b = (a, b) if a.element < b.element else (b, a)
         joints.append(Joint(a.element, number[a], b.element, number[b], via, reason))
     all_findings = (*model.findings, *findings, *draft.findings())
-    return replace(model, elements=tuple(elements), joints=tuple(sorted(joints)), findings=all_findings)
+    model = replace(model, elements=tuple(elements), joints=tuple(sorted(joints)), findings=all_findings)
+    return with_taps_named(with_stubs_filled(model))
 
 
 def _find(draft: Draft, doubts: list[Doubt], told: list[Pair]) -> None:

@@ -125,6 +125,8 @@ def _end_for(draft: Draft, index: int, port: Port, partner: Element) -> End:
 def _offer(draft: Draft, index: int, ports: list[Port]) -> None:
     """Make ends of the ports that the model leaves unconnected, where they are believable."""
     element, ends = draft.elements[index], draft.ends[index]
+    if ends and len(element.ports) > 1 and is_drawn(element) and is_point_like(element):
+        return  # they were left on its origin
     for port in ports:
         if port.position is None or is_misplaced(element, port, draft.options.max_gap):
             continue

@@ -125,7 +125,7 @@ def test_names_are_read_as_the_trade_means_them(ifc_class, table):
         ("IfcSanitaryTerminal", "BATH", "BAT-150", "bath"),
         ("IfcSanitaryTerminal", "SHOWER", "Tipos de tubos:PVC", "shower"),
         ("IfcSanitaryTerminal", "NOTDEFINED", "Objekt", "fixture"),
-        ("IfcSanitaryTerminal", "NOTDEFINED", "WC paper holder", "unknown"),
+        ("IfcSanitaryTerminal", "NOTDEFINED", "WC paper holder", "nothing"),
         ("IfcSanitaryTerminal", "NOTDEFINED", "Water heater", "heater"),
         ("IfcValve", "AIRRELEASE", "Thermostatic Valve", "thermostatic_valve"),
         ("IfcValve", "AIRRELEASE", "Valve", "shutoff_valve"),

@@ -1,0 +1,60 @@
+"""Which elements are demolished, temporary or built already, by their status or their phases."""
+
+from collections.abc import Sequence
+from enum import Enum
+
+from ifc_adapter.classification.vocabulary import Vocabulary
+from ifc_adapter.extraction.drafts import Draft
+from ifc_adapter.extraction.facts import Fact, FactReader, Facts
+
+_TELLS = frozenset({"status", "phase_created", "phase_demolished"})
+
+
+class Stage(Enum):
+    NEW = "new"
+    EXISTING = "existing"
+    DEMOLISHED = "demolished"
+    TEMPORARY = "temporary"
+
+
+Staged = tuple[Stage, str]
+"""A stage, and the property and value that tell it."""
+_NEW: Staged = (Stage.NEW, "")
+
+
+class LifeCycle:
+    """For one file."""
+
+    def __init__(self, vocabulary: Vocabulary, facts: FactReader, drafts: Sequence[Draft]) -> None:
+        self._vocabulary = vocabulary
+        self._facts = facts
+        self._known: dict[tuple[Fact, ...], Staged] = {}
+        # A word for "none" in a language that we lack would stand on every element.
+        phases = {self._text(draft.facts, "phase_demolished") for draft in drafts if not _TELLS.isdisjoint(draft.facts)}
+        created = {self._text(draft.facts, "phase_created") for draft in drafts} if len(phases) == 1 else set()
+        is_on_all = len(phases) == 1 and all("phase_demolished" in draft.facts for draft in drafts if draft.is_pipe)
+        self._no_phase = phases - created if is_on_all else set()
+
+    def stage(self, facts: Facts) -> Staged:
+        if _TELLS.isdisjoint(facts):
+            return _NEW
+        key = (*facts.get("status", ()), *facts.get("phase_demolished", ()), *facts.get("phase_created", ()))
+        return self._known.get(key) or self._known.setdefault(key, self._work_out(facts))
+
+    def _work_out(self, facts: Facts) -> Staged:
+        created, gone = self._text(facts, "phase_created"), self._text(facts, "phase_demolished")
+        if gone.strip(" -01<>") and gone not in self._no_phase and not self._vocabulary.names_a("no_phase", gone):
+            stage = Stage.TEMPORARY if gone == created else Stage.DEMOLISHED
+            return stage, f"{facts['phase_demolished'][0].origin} = {gone}"
+        for fact in sorted(facts.get("status", ()), key=lambda fact: fact.is_of_type):
+            for value in (value for value in self._facts.values(fact) if isinstance(value, str)):
+                # "To be demolished" may come with "existing".
+                for stage in (Stage.DEMOLISHED, Stage.TEMPORARY, Stage.EXISTING, Stage.NEW):
+                    if self._vocabulary.names_a(stage.value, value):
+                        return stage, f"{fact.origin} = {value}"
+        if self._vocabulary.names_a("existing", created):
+            return Stage.EXISTING, f"{facts['phase_created'][0].origin} = {created}"
+        return _NEW
+
+    def _text(self, facts: Facts, tells: str) -> str:
+        return next((value.strip() for _, value in self._facts.texts(facts, tells)), "")
