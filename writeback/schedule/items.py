@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 
 from findings import Language, listed
-from sizing.modelled_sizes import Diameters, modelled_size, size_label
+from sizing.modelled_sizes import Diameters, size_as_modelled, size_label
 from sizing.properties import Property
 from sizing.results import SystemResult
 from sizing.units import HPA, LITRE_PER_HOUR, LITRE_PER_SECOND, MILLIMETRE
@@ -145,7 +145,7 @@ class _Items:
         """Return the modelled size as the calculation understood it: the drawn diameter may be the nominal one."""
         series = self._run.catalogue.pipes
         for key in dict.fromkeys((*materials, *series)):
-            size = modelled_size(known, series[str(key)], series.values()) if key in series else None
+            size = size_as_modelled(known, str(key), series) if key in series else None
             if size and abs(size.bore - bore) < ROUNDING:
                 return size_label(size.outer, size.bore)
         return None
