@@ -105,6 +105,7 @@ def part_insulation(
 
 def _stated(model: Model, element: Element) -> tuple[float | None, ...]:
     given = element.inputs
+    is_in_basement = element.storey is not None and model.storeys[element.storey].is_basement
     thickness = (
         element.modelled.insulation_thickness if given.insulation_thickness is None else given.insulation_thickness
     )
@@ -114,7 +115,7 @@ def _stated(model: Model, element: Element) -> tuple[float | None, ...]:
         given.insulation_efficiency,
         given.ambient_temperature,
         None if given.location is None else given.location == "basement",
-        element.storey is not None and model.storeys[element.storey].is_basement,
+        is_in_basement if element.modelled.is_below_ground is None else element.modelled.is_below_ground,
     )
 
 

@@ -20,6 +20,9 @@ class BuildingSettings(Table):
     simultaneity: float | None = Field(
         None, gt=0, le=1, description="The share of all design flows that runs at once, in place of the curve."
     )
+    keep_existing: bool | None = Field(
+        None, description="Keep the size and material of the pipes that the model's status or phase marks as existing."
+    )
 
 
 class PotableSettings(Table):
