@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from findings import CatalogueError, nearest
+from sizing.generic_pumps import generic_heating_pumps
 from sizing.validation import Table, validate
 
 SHIPPED = Path(__file__).parent / "data" / "catalogue"
@@ -134,7 +135,7 @@ class Catalogue(Table):
 
 @cache
 def shipped_catalogue() -> Catalogue:
-    catalogue = Catalogue()
+    catalogue = Catalogue.model_validate({"pumps": generic_heating_pumps()})
     for path in sorted(SHIPPED.glob("*.toml")):
         tables = tomllib.loads(path.read_text(encoding="utf-8"))
         catalogue = catalogue.with_entries_of(validate(Catalogue, tables, path.name, CatalogueError))
