@@ -33,9 +33,10 @@ Ready-made plans: `care_home.care_home`, `flats.demo`, `flats.building`, `radiat
 `trees.random_tree` and `trees.series`, and one for each layout and printed example in the other modules.
 """
 
+from fixtures_ifc.federation import write_files
 from fixtures_ifc.layout import Layout
 from fixtures_ifc.manner import Manner
 from fixtures_ifc.plan import Measure, Part, Plan, Port, guid
 from fixtures_ifc.writer import to_bytes, write
 
-__all__ = ["Layout", "Manner", "Measure", "Part", "Plan", "Port", "guid", "to_bytes", "write"]
+__all__ = ["Layout", "Manner", "Measure", "Part", "Plan", "Port", "guid", "to_bytes", "write", "write_files"]

@@ -19,10 +19,13 @@ class Bodies:
         self._centred = step.add(f"IFCAXIS2PLACEMENT2D({step.add('IFCCARTESIANPOINT((0.,0.))')},$)")
         self._unmoved = step.add(f"IFCCARTESIANTRANSFORMATIONOPERATOR3D($,$,{step.point(ORIGIN)},1.,$)")
 
-    def pipe(self, length: float, radius: float) -> str:
-        """Return the product shape of a pipe along z."""
+    def pipe(self, length: float, radius: float, insulation: float = 0.0) -> str:
+        """Return the product shape of a pipe along z, with its insulation where the manner draws that as part of it."""
         step = self._step
         cylinder = Cylinder(ORIGIN, (0.0, 0.0, length), radius)
+        if insulation and step.manner.insulation in ("solid", "mesh"):
+            both = [cylinder, cylinder._replace(radius=radius + insulation)]
+            return self.product(self.representation(both if step.manner.insulation == "solid" else [_as_one(*both)]))
         if step.manner.body == "mapped":
             return self.mapped(self.map([cylinder]))
         if step.manner.body == "swept_disk":
@@ -100,3 +103,8 @@ class Bodies:
         points = step.add(f"IFCCARTESIANPOINTLIST3D({listed(map(step.coordinates, mesh.points))}{',$' * newest})")
         fans = (f"({f[0] + 1},{f[i] + 1},{f[i + 1] + 1})" for f in mesh.faces for i in range(1, len(f) - 1))
         return step.add(f"IFCTRIANGULATEDFACESET({points},$,$,{listed(fans)},$)")
+
+
+def _as_one(first: Solid, second: Solid) -> Mesh:
+    a, b = mesh_of(first), mesh_of(second)
+    return Mesh(a.points + b.points, a.faces + [tuple(index + len(a.points) for index in face) for face in b.faces])

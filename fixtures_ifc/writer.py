@@ -7,9 +7,11 @@ from pathlib import Path
 
 from fixtures_ifc.architecture import add_architecture
 from fixtures_ifc.bodies import Bodies
+from fixtures_ifc.companions import Companions, Written
 from fixtures_ifc.kinds import FIXTURE_KEYS, KINDS, MATERIALS, OCCURRENCE_2X3, SERVICES
 from fixtures_ifc.manner import Manner
 from fixtures_ifc.plan import End, Inputs, Measure, Part, Plan, Value
+from fixtures_ifc.restating import restated
 from fixtures_ifc.solids import Shape, frame_of, shape_of, solids_of
 from fixtures_ifc.spatial import INPUT_SET, Container, Structure
 from fixtures_ifc.step import Step, listed, text
@@ -17,11 +19,13 @@ from fixtures_ifc.vectors import ORIGIN, cross, minus, square_to
 
 System = tuple[str, str]
 """A service, and the name of the system if it has one of its own."""
+MISUSED = {"manifold": "SanitaryTerminal", "radiator": "HeatExchanger", "coupling": "Sensor"}
 
 
 def to_bytes(plan: Plan, manner: Manner | None = None) -> bytes:
     """Return the IFC file. The same plan and manner always give the same bytes."""
-    return _Writer(plan, manner or Manner()).write()
+    manner = manner or Manner()
+    return _Writer(restated(plan, manner), manner).write()
 
 
 def write(plan: Plan, path: Path | str, manner: Manner | None = None) -> Path:
@@ -37,6 +41,7 @@ class _Writer:
         self.step = Step(manner)
         self.bodies = Bodies(self.step)
         self.structure = Structure(plan, self.step, self.bodies)
+        self.companions = Companions(self.step, self.bodies)
         self.maps: dict[Shape, str] = {}
         self.ports: dict[End, str] = {}
         self.types: dict[tuple[str, str, str, Shape | None], list[str]] = defaultdict(list)
@@ -49,7 +54,7 @@ class _Writer:
             random.Random(self.manner.shuffle).shuffle(parts)
         for part in parts:
             self._part(part)
-        if self.manner.ports != "unconnected":
+        if self.manner.ports not in ("unconnected", "stray"):
             for joint in self.plan.joints:
                 self._joint(*joint)
         for (kind, name, material, shape), elements in self.types.items():
@@ -69,19 +74,22 @@ class _Writer:
         container = self.structure.container_of(part)
         placement = step.placement(container.placement, minus(origin, container.origin), frame)
         if part.kind == "pipe":
-            body = self.bodies.pipe(part.length, shape.openings[0].radius)
+            body = self.bodies.pipe(part.length, shape.openings[0].radius, (part.insulation or 0.0) / 1000)
         else:
             if shape not in self.maps:
                 self.maps[shape] = self.bodies.map(solids_of(shape))
             body = self.bodies.mapped(self.maps[shape])
         name = kind.name(self.manner.language) if part.name is None or self.manner.language == "none" else part.name
+        name = "TT" if self._misused_class(part) == "Sensor" else name
         tag = str(1_000_000 + zlib.crc32(part.key.encode()))
         object_type = name or ("-" if kind.predefined == "USERDEFINED" else "")
-        rest = f"{text(object_type)},{placement},{body},'{tag}'" + ("" if step.old else f",.{kind.predefined}.")
-        entity = OCCURRENCE_2X3[kind.ifc_class] if step.old else kind.ifc_class
+        rest = f"{text(object_type)},{placement},{'$' if self.manner.shapes_on_parts else body},'{tag}'"
+        entity, last = self._class_of(part)
+        rest += last
         element = step.rooted(f"IFC{entity.upper()}", part.key, name and f"{name}:{tag}", rest)
         container.elements.append(element)
-        self.types[part.kind, name, part.material, None if part.kind == "pipe" else shape].append(element)
+        if not self._misused_class(part):
+            self.types[part.kind, name, part.material, None if part.kind == "pipe" else shape].append(element)
         if part.material:
             self.materials[part.material].append(element)
         systems = _systems_of(part)
@@ -89,10 +97,33 @@ class _Writer:
             for system in systems:
                 self.systems[system].append(element)
         step.describe(element, part.key, self._property_sets(part, name, systems, container))
-        if self.manner.ports != "none":
-            self._ports(part, shape, element, placement)
-        if part.insulation and self.manner.insulation == "covering":
-            container.elements.append(self._covering(part, part.insulation / 1000, element, placement))
+        written, manner, port_holder = Written(part, element, placement), self.manner, element
+        if manner.taps != "none" and kind.ifc_class == "SanitaryTerminal" and len(part.ports) == 2:
+            tap = self.companions.tap(written)
+            port_holder = tap if manner.taps == "ports_on_tap" else element
+        if manner.ports != "none":
+            self._ports(part, shape, port_holder, placement)
+        container.elements += self.companions.insulation(written)
+        if manner.shapes_on_parts:
+            self.companions.shape(written, body)
+        if manner.fitments and kind.role == "fixture":
+            container.elements += self.companions.fitments(written)
+
+    def _class_of(self, part: Part) -> tuple[str, str]:
+        """Return the class of an occurrence, and what it has after its tag."""
+        kind, misused = KINDS[part.kind], self._misused_class(part)
+        if misused == "FurnishingElement":
+            return misused, ""
+        if self.step.old:
+            return OCCURRENCE_2X3.get(misused or kind.ifc_class, "DistributionControlElement"), ",$" * (
+                misused == "Sensor"
+            )
+        return misused or kind.ifc_class, ",$" if misused else f",.{kind.predefined}."
+
+    def _misused_class(self, part: Part) -> str:
+        if not self.manner.misused_classes or part.kind in self.plan.type_inputs:
+            return ""
+        return "FurnishingElement" if KINDS[part.kind].role == "fixture" else MISUSED.get(part.kind, "")
 
     def _property_sets(self, part: Part, name: str, systems: list[System], container: Container) -> dict[str, Inputs]:
         manner = self.manner
@@ -123,7 +154,11 @@ class _Writer:
             if not port.exported:
                 continue
             x = square_to(opening.outward)
-            here = step.placement(placement, opening.at, (x, cross(opening.outward, x), opening.outward))
+            here = step.placement(
+                placement,
+                ORIGIN if manner.ports == "stray" else opening.at,
+                (x, cross(opening.outward, x), opening.outward),
+            )
             sink = port.inflow != (manner.directions == "reversed")
             direction = "SOURCEANDSINK" if manner.directions == "both" else "SINK" if sink else "SOURCE"
             rest = f"$,{here},$,.{direction}."
@@ -142,14 +177,6 @@ class _Writer:
     def _joint(self, a: End, b: End) -> None:
         if a in self.ports and b in self.ports:
             self.step.rooted("IFCRELCONNECTSPORTS", f"{a}|joins|{b}", None, f"{self.ports[a]},{self.ports[b]},$")
-
-    def _covering(self, pipe: Part, thickness: float, element: str, placement: str) -> str:
-        step, key = self.step, f"{pipe.key}|insulation"
-        name = {"en": "Pipe insulation", "de": "Rohrdämmung"}.get(self.manner.language)
-        body = self.bodies.sleeve(pipe.length, pipe.ports[0].od / 2000, thickness)
-        covering = step.rooted("IFCCOVERING", key, name, f"$,{step.placement(placement, ORIGIN)},{body},$,.INSULATION.")
-        step.rooted("IFCRELCOVERSBLDGELEMENTS", f"{key}|covers", None, f"{element},({covering})")
-        return covering
 
     def _type(self, kind_key: str, name: str, material: str, shape: Shape | None, elements: list[str]) -> None:
         step, kind = self.step, KINDS[kind_key]

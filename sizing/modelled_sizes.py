@@ -1,7 +1,7 @@
 """Reads a modelled pipe's size: its bore where the model gives one, else that of the catalogue size it is drawn as."""
 
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -162,7 +162,3 @@ def _by_inches(material: str, nominal: float | None, sizes: Sequence[CatalogueSi
     """Return the tube whose nominal size in inches is `nominal` mm. Threaded steel has the same names everywhere."""
     tubes = _inch_tubes(material) if nominal and material in ("copper", "plastic") else ()
     return next((_with_dn(tube, sizes) for tube in tubes if abs(tube.inches * 25.4 - (nominal or 0)) < EXACT_MM), None)
-
-
-def modelled_size(known: Diameters, series: PipeSeries, others: Iterable[PipeSeries]) -> Size | None:
-    return size_as_modelled(known, "", {"": series, **{str(at): each for at, each in enumerate(others)}}, True)
