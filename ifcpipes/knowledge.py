@@ -38,6 +38,7 @@ def read_options(settings: Settings, catalogue: Catalogue) -> ReadOptions:
         material_keys=tuple(catalogue.pipes),
         building_types=tuple(catalogue.buildings),
         locate_fixtures=settings.potable.usage_units == "spaces",
+        keep_existing=settings.building.keep_existing,
     )
 
 
