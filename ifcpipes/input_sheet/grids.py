@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,11 @@ from ifcpipes.pump_csv import DELIMITERS, parted_numbers
 
 MOST_UNPACKED_BYTES = 200_000_000
 MOST_COLUMNS = 1024
+MOST_ROWS = 1 << 20
+MOST_SPANNED_CELLS = 100_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _KEY_HEADING = re.compile(r"global[ _-]?id|(?:ifc ?)?guid|tag", re.IGNORECASE)
+_SPAN = re.compile(rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\s(?:[^<>]*?\s)?ref\s*=\s*["']([^"']*)""")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _TABLE, _OFFICE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office"))
 
@@ -125,7 +129,20 @@ def _workbook(path: Path, data: bytes) -> list[Grid]:
             raise SettingsError(f'"{path}" unpacks to more than {MOST_UNPACKED_BYTES // 10**6} MB.')
         if "content.xml" in archive.namelist():
             return list(_ods_grids(path, archive.read("content.xml")))
+        _refuse_vast_spans(path, archive)
     return list(_xlsx_grids(path, data))
+
+
+def _refuse_vast_spans(path: Path, archive: zipfile.ZipFile) -> None:
+    """openpyxl makes each cell of a merged or linked range, which takes it minutes for whole columns."""
+    from openpyxl.utils import range_boundaries
+
+    cells = 0
+    for span in (span for name in archive.namelist() for span in _SPAN.findall(archive.read(name))):
+        left, top, right, bottom = range_boundaries(span.decode())
+        cells += (abs((right or MOST_COLUMNS) - (left or 1)) + 1) * (abs((bottom or MOST_ROWS) - (top or 1)) + 1)
+        if cells > MOST_SPANNED_CELLS:
+            raise SettingsError(f'"{path}" merges or links too many cells, as in {span.decode()}: part them again.')
 
 
 def _xlsx_grids(path: Path, data: bytes) -> Iterator[Grid]:
@@ -156,7 +173,8 @@ def _has_formulas(data: bytes) -> bool:
 def _uncalculated(results: Any, formulas: Any) -> dict[tuple[int, int], Value | None]:
     """A formula whose result is empty text has the type of text."""
     formulas.reset_dimensions()
-    places = ((cell.row, cell.column) for row in formulas.iter_rows() for cell in row if cell.data_type == "f")
+    rows = islice(formulas.iter_rows(), MOST_ROWS)
+    places = ((cell.row, cell.column) for row in rows for cell in row if cell.data_type == "f")
     return {at: UNCALCULATED for at in places if results.cell(*at).value is None and results.cell(*at).data_type == "n"}
 
 
