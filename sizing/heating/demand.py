@@ -137,7 +137,8 @@ def _outlets(needs: Sequence[Need], inlet: FloatArray) -> FloatArray:
     """A charging circuit with a spread of its own returns no colder than the circuits behind the separator do."""
     rows = [(need.spread, need.return_temperature, need.charging_spread) for need in needs]
     spread, fixed_return, charging = np.array(rows, dtype=float).T
-    return np.where(fixed_return < inlet, np.fmax(fixed_return, inlet - charging), inlet - spread)
+    outlet: FloatArray = np.where(fixed_return < inlet, np.fmax(fixed_return, inlet - charging), inlet - spread)
+    return outlet
 
 
 class _Zone:

@@ -69,3 +69,5 @@ class HeatingDesign:
     outcome: Outcome
     zones: tuple[ZoneDesign, ...] = ()
     """Each after those that feed it. Their circles are the outcome's systems, in the same order."""
+    passed_over: frozenset[str] = frozenset()
+    """The settings whose defaults do not hold for this plant."""

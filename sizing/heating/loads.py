@@ -80,7 +80,7 @@ class Loads:
         if load := self._design_load(element):
             return self._checked(index, consumer, load)
         if space and space.floor_area and (specific := self._specific_load(at)):
-            return self._share(index, specific * space.floor_area.value, "assumed-load/area", taken=specific)
+            return self._share(index, specific * space.floor_area.value, "assumed-load/area", specific=specific)
         if rated := rated_output(element, options.convert_outputs):
             supply, room = regime.supply.value, room_temperature(self.model, element, options)
             is_settled = bool(element.inputs.rated_output) or "convert_outputs" in options.given

@@ -91,7 +91,7 @@ def stage_valves(
     model: Model, circuits: Circuits, stages: Sequence[Stage], part_loss: FloatArray, valve_pressure: float
 ) -> list[StageValve]:
     """Return a valve for each radiator that has one or a bypass, and else for the last."""
-    sections, found = circuits.sections, []
+    sections, found = circuits.sections, list[StageValve]()
     loss = sections.total(part_loss)
     for stage in stages:
         roles = _VALVES if stage.bypass else _VALVES[:1]

@@ -11,7 +11,9 @@ from sizing.heating.needs import flow_for, generator_outputs
 from sizing.heating.options import HeatingOptions
 from sizing.heating.regimes import CONDENSER_SPREAD, HEAT_PUMP_SUPPLY, HOTTEST_FLOOR, Source, ZoneRegime
 from sizing.hydraulics import loss_by_part
-from sizing.units import HPA, KILOWATT, LITRE_PER_HOUR, MILLIMETRE
+from sizing.insulation import Surroundings
+from sizing.thin_insulation import in_heated_rooms, remark_on_thin_insulation
+from sizing.units import HPA, KILOWATT, LITRE_PER_HOUR, MILLIMETRE, BoolArray, IntArray
 from topology.heating import Sink
 from topology.networks import NONE, Way
 from topology.remarks import Remarks
@@ -42,7 +44,8 @@ def check_generators(model: Model, circuits: Circuits, demand: Demand, remarks: 
             continue
         usual = flow_for(output or float(demand.section_load[generator.first]), CONDENSER_SPREAD)
         if given is None and element.inputs.spread is None and least < usual * (1 - 1e-9):
-            remarks.add("low-generator-flow/unknown", at, flow=flow, usual=round(usual / LITRE_PER_HOUR))
+            at_most = round(usual / LITRE_PER_HOUR)
+            remarks.add("low-generator-flow/unknown", at, flow=flow, usual=at_most, others=(at_most,))
         if demand.supply_temperature > HEAT_PUMP_SUPPLY:
             remarks.add("hot-heat-pump", at, supply=demand.supply_temperature, limit=HEAT_PUMP_SUPPLY)
 
@@ -90,3 +93,14 @@ def check_floor_loops(design: ZoneDesign, options: HeatingOptions, remarks: Rema
             remarks.add("long-floor-loop", [consumer.element], limit=options.max_loop_length)
         if loss[number] > limit:
             remarks.add("long-floor-loop/loss", [consumer.element], limit=round(limit / HPA))
+
+
+def check_insulation(model: Model, design: ZoneDesign, remarks: Remarks) -> None:
+    circuits = design.circuits
+
+    def is_exempt(parts: IntArray, around: Surroundings) -> BoolArray:
+        is_laid = np.isin(circuits.sections.parts.element[parts], list(circuits.zone.laid))
+        is_idle = design.demand.section_flow[circuits.sections.parts.section[parts]] <= 0
+        return in_heated_rooms(parts, around) | circuits.is_emitting[parts] | is_laid | is_idle
+
+    remark_on_thin_insulation(model, circuits.sections, design.sized.sizes, remarks, is_exempt)

@@ -76,7 +76,7 @@ class Setter:
         return Balance(settings, throttling, valves_of, self._unchosen)
 
     def _element(self, part: int) -> Element:
-        return self.model.elements[self.circuits.sections.parts.element[part]]
+        return self.model.elements[int(self.circuits.sections.parts.element[part])]
 
     def _plain(self, part: int, drop: float) -> ValveSetting:
         parts = self.circuits.sections.parts

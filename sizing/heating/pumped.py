@@ -152,7 +152,7 @@ def _reserves(
     reserve: FloatArray = has_valve * np.maximum(options.valve_pressure - open_losses(valves, part_loss), 0.0)
     for number, stages in valves.stages.items():
         reserve[number] = sum(stage.reserve for stage in stages)
-    for_flats = np.array([need.pressure for need in demand.needs]) - part_loss[circuits.consumer_parts]
+    for_flats: FloatArray = np.array([need.pressure for need in demand.needs]) - part_loss[circuits.consumer_parts]
     return np.maximum(reserve, for_flats)
 
 

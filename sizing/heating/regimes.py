@@ -56,6 +56,7 @@ class ZoneRegime:
     by_consumer: dict[Consumer, Regime]
     supply: Value
     """The general one, which is the generators' own if `is_fixed`."""
+    spread: Value
     is_fixed: bool
     is_heat_pump: bool
     """All its own generators are heat pumps."""
@@ -84,6 +85,14 @@ def find_regimes(model: Model, network: HeatingNetwork, options: HeatingOptions,
         regimes = _ZoneRegimes(model, zone, options, has_radiators, remarks)
         found.append(regimes.resolve(beyond.get(zone.separator) or _at_root(model, zone, defaults), beyond))
     return found
+
+
+def defaults_passed_over(regimes: Sequence[ZoneRegime], options: HeatingOptions) -> frozenset[str]:
+    """Return the settings that the user did not give, and in whose place the plant has values of its own."""
+    used = {("supply_temperature", own.supply.value) for own in regimes} | {
+        ("spread", own.spread.value) for own in regimes
+    }
+    return frozenset(name for name, value in used if value != getattr(options, name)) - options.given
 
 
 def _is_heat_pump(model: Model, zone: Zone) -> bool:
@@ -161,7 +170,7 @@ class _ZoneRegimes:
                 if before is None or (regime.supply.source, regime.supply) > (before.supply.source, before.supply):
                     beyond[consumer.element] = _Upstream(regime.supply, handed_on, ceiling)
         offered = upstream.supply.value if stated and upstream.supply.source else 0.0
-        return ZoneRegime(self.circuits, regimes, supply, stated is not None, is_heat_pump, offered)
+        return ZoneRegime(self.circuits, regimes, supply, spread, stated is not None, is_heat_pump, offered)
 
     def _regime(self, number: int, supply: Value, spread: Value, zone_spread: Value | None, ceiling: float) -> Regime:
         consumer, border = self.zone.consumers[number], self.mixer_of.get(number)

@@ -21,7 +21,7 @@ SLACK = 1e-6
 def needed_across(regulator: Regulator, losses: StateLosses, part_loss: FloatArray, reserve: FloatArray) -> FloatArray:
     """Return what each of its consumers needs across the regulator's `way`."""
     loss = losses.along(regulator.within)[regulator.served]
-    outside = loss[0] - part_loss[regulator.way].sum()
+    outside = float(loss[0] - part_loss[regulator.way].sum())
     return loss - outside + reserve[regulator.served] * (not regulator.is_before_mixing)
 
 
@@ -74,7 +74,7 @@ def regulator_setting(model: Model, regulator: Regulator, drop: float, across: f
     if kind is Kind.CONTROL_VALVE:
         authority = min(regulator.drop / across, 1.0)
         if regulator.is_chosen:
-            remarks.add("assumed-product/kvs", at, taken=regulator.kvs)
+            remarks.add("assumed-product/kvs", at, taken=regulator.kvs, others=_steps_beside(regulator.kvs))
         if authority < regulator.least_authority * (1 - SLACK):
             remarks.add("low-authority", at, least=regulator.least_authority)
         return setting._replace(kvs_m3_h=regulator.kvs, authority=authority)
@@ -88,3 +88,9 @@ def regulator_setting(model: Model, regulator: Regulator, drop: float, across: f
     if not given and not rule["least_setting"] * (1 - SLACK) <= across / HPA <= rule["greatest_setting"]:
         remarks.add("valve-out-of-range/regulator", at, least=rule["least_setting"], most=rule["greatest_setting"])
     return setting._replace(set_pressure=round(across, 6))
+
+
+def _steps_beside(kvs: float) -> tuple[float, ...]:
+    steps = rules()["control"]["kvs"]
+    place = steps.index(kvs)
+    return (*steps[max(place - 1, 0) : place], *steps[place + 1 : place + 2])

@@ -94,14 +94,15 @@ def regulated(
             return solution
         wanted, miss = np.array([_next(bridge, regulation, solution, *own) for own in zip(parts, total, strict=True)]).T
         miss[is_shut | ((miss < 0) & (total <= least))] = 0.0
-        if np.abs(miss).max() < CLOSE_ENOUGH:
+        worst = int(np.abs(miss).argmax())
+        if abs(miss[worst]) < CLOSE_ENOUGH:
             return solution
+        residual = float(miss[worst] * solution.pressure_loss[at[worst]])
         wanted = np.maximum(wanted, least)
         # Regulators behind one another would overshoot together.
         total = wanted if round_ % 2 == 0 or not _are_nested(regulation) else np.sqrt(wanted * np.maximum(total, 1.0))
         total = np.maximum(total, least)
-    worst = int(np.abs(miss).argmax())
-    return NotConverged("pressure", float(miss[worst] * solution.pressure_loss[at[worst]]), int(at[worst]), MOST_ROUNDS)
+    return NotConverged("pressure", residual, int(at[worst]), MOST_ROUNDS)
 
 
 def _are_nested(regulation: Regulation) -> bool:

@@ -21,11 +21,11 @@ from sizing.heating.needs import Need, Needs
 from sizing.heating.options import HeatingOptions
 from sizing.heating.pipes import RingError
 from sizing.heating.plant import plant_figures, radiator_surfaces
-from sizing.heating.plant_checks import check_floor_loops, check_generators, check_temperatures
+from sizing.heating.plant_checks import check_floor_loops, check_generators, check_insulation, check_temperatures
 from sizing.heating.presets import check_presets
 from sizing.heating.products import with_products
 from sizing.heating.pumped import size_pumped
-from sizing.heating.regimes import Source, ZoneRegime, find_regimes, report_origins, report_supply
+from sizing.heating.regimes import Source, ZoneRegime, defaults_passed_over, find_regimes, report_origins, report_supply
 from sizing.heating.report import shared_generator_columns, zone_columns, zone_systems
 from sizing.heating.vessel import with_vessels
 from sizing.properties import Column, Property
@@ -67,7 +67,7 @@ def size_heating(model: Model, network: HeatingNetwork, catalogue: Catalogue, op
         numbers = range(len(systems) + 1, len(systems) + len(design.circles) + 1)
         systems += zone_systems(model, design, [f"{network.name}/{n}" if count > 1 else network.name for n in numbers])
     outcome = Outcome(tuple(systems), (*sizer.idle, *sizer.columns, *columns), (*sizer.findings, *remarks.findings()))
-    return HeatingDesign(outcome, tuple(designs))
+    return HeatingDesign(outcome, tuple(designs), defaults_passed_over(sizer.regimes, options))
 
 
 def _all_idle(zone: Zone) -> list[Column]:
@@ -141,6 +141,7 @@ class _Sizer:
                 return
             self._remark_on_buoyancy(design)
             check_floor_loops(design, options, remarks)
+            check_insulation(model, design, remarks)
         remarks.add("either-or", (diverter.element for diverter in diverters))
         report_origins(model, zone, regime, list(needs), remarks)
         check_temperatures(circuits, demand, regime, options, remarks)

@@ -70,7 +70,7 @@ def with_vessels(
     bodies, first_at = Groups(len(designs)), dict[int, int]()
     for number, design in enumerate(designs):
         zone = design.circuits.zone
-        for index in (item.element for item in (*zone.generators, *zone.consumers)):
+        for index in (item[0] for item in (*zone.generators, *zone.consumers)):
             if model.elements[index].kind is not Kind.HEAT_EXCHANGER:
                 bodies.unite(number, first_at.setdefault(index, number))
     found, roots = list(designs), bodies.roots()
@@ -93,10 +93,12 @@ def _figures(model: Model, body: Sequence[ZoneDesign], options: HeatingOptions, 
     vessel = vessel_for(content, hottest, height, options.safety_valve_pressure)
     safety_valve = round(options.safety_valve_pressure / HPA)
     if vessel is None:
-        remarks.add("expansion-vessel/too_high", at, height=round(height, 1), safety_valve=safety_valve)
+        remarks.add(
+            "expansion-vessel/too_high", at, height=round(height, 1), safety_valve=safety_valve, others=(6000, 10_000)
+        )
         return []
     if "safety_valve_pressure" not in options.given:
-        remarks.add("expansion-vessel", at, safety_valve=safety_valve)
+        remarks.add("expansion-vessel", at, safety_valve=safety_valve, taken=safety_valve, others=(2500, 6000))
     needed = vessel.nominal_volume / LITRE
     size = next((float(size) for size in SIZES_L if size >= needed), float(np.ceil(needed / 500) * 500))
     return [
@@ -132,7 +134,8 @@ def _content(model: Model, body: Sequence[ZoneDesign], remarks: Remarks) -> floa
             per_kw = EMITTER_L_KW if element.role is Role.RADIATOR else BUFFER_L_KW if is_buffer else OTHER_L_KW
             named = _litres_in_name(element) if is_buffer else None
             content = (named or per_kw * load / KILOWATT) * LITRE
-            remarks.add("expansion-vessel/buffer", [index] * (is_buffer and not named), per_kw=BUFFER_L_KW)
+            if is_buffer and not named:
+                remarks.add("expansion-vessel/buffer", [index], per_kw=BUFFER_L_KW, taken=round(content / LITRE, 6))
             assumed += [index] * (not is_buffer)
         total += content
     remarks.add("expansion-vessel/content", assumed, emitter=EMITTER_L_KW, other=OTHER_L_KW)

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from ifc_adapter.terms import Role
@@ -34,23 +33,22 @@ def find_mains(work: Pipework) -> None:
     ports = Counter(node for device in work.devices for node in device.nodes)
     radiators = (device for device in work.devices if device.use is Use.RADIATOR and not device.members)
     units = [unit for device in radiators if (unit := _unit(work, device, chains_at, ports))]
-    joins = list(_joins(work, units, chains_at, ports))
-    if not joins:
-        return
-    import networkx as nx
-
-    graph = nx.MultiGraph()
-    graph.add_edges_from((one, other, {"chain": chain}) for one, other, chain in joins)
+    beside: dict[int, list[tuple[int, Chain]]] = defaultdict(list)
+    for one, other, chain in _joins(work, units, chains_at, ports):
+        beside[one].append((other, chain))
+        beside[other].append((one, chain))
     gone: set[Device] = set()
     mains = []
-    for members in sorted(map(sorted, nx.connected_components(graph))):
-        tips = [number for number in members if graph.degree[number] == 1]
-        if len(tips) == 2 and all(graph.degree[number] <= 2 for number in members):
-            order = nx.shortest_path(graph, *tips)
-            between = [graph.edges[one, other, 0]["chain"] for one, other in pairwise(order)]
+    for first in sorted(beside):
+        if len(beside[first]) == 1 and units[first].device not in gone:
+            order, between = [first], list[Chain]()
+            while onward := [step for step in beside[order[-1]] if not between or step[1] is not between[-1]]:
+                order.append(onward[0][0])
+                between.append(onward[0][1])
             mains.append(_as_device(work, [units[number] for number in order], between))
             gone.update(units[number].device for number in order)
-    work.set_devices([*(device for device in work.devices if device not in gone), *mains])
+    if mains:
+        work.set_devices([*(device for device in work.devices if device not in gone), *mains])
 
 
 def _unit(work: Pipework, device: Device, chains_at: dict[int, list[Chain]], ports: Counter[int]) -> _Unit | None:
