@@ -122,7 +122,7 @@ _TABLE = (
     Property("Spread", "number", _PIPES, "difference", "K", 2, 70),
     Property("MinFlow", "number", frozenset({Role.HEAT_GENERATOR}), "flow", "l/h", 0, 1_000_000),
     Property("PrimaryPressureLoss", "number", frozenset({Role.HEATER}), "pressure", "hPa", 0, 10_000),
-    Property("SetPressure", "number", frozenset({Role.BALANCING_VALVE}), "pressure", "hPa", 10, 5000),
+    Property("SetPressure", "number", NO_ROLE, "pressure", "hPa", 10, 5000),
     Property("FlowShare", "number", _RADIATORS, "ratio", "", 0.05, 0.95),
     Property("WaterContent", "number", _RADIATORS, "volume", "l", 0, 1_000_000),
 )

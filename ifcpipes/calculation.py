@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import ifcpipes
 from findings import Finding
@@ -59,7 +59,7 @@ def calculate(survey: Survey, job: Job, progress: Progress) -> Run:
         command=job.command,
         version=ifcpipes.__version__,
         file_names=tuple(source.name for source in survey.sources),
-        settings=survey.settings.in_force(),
+        settings=_in_force(survey, designs),
         catalogue=survey.catalogue,
         model=model,
         systems=systems,
@@ -77,6 +77,14 @@ def calculate(survey: Survey, job: Job, progress: Progress) -> Run:
     found += review_settings(survey.settings, run.systems, job.command == "simulate")
     findings = judge(model, regroup(model, found), survey.settings)
     return replace(run, findings=findings, results=_with_codes(model, run.results, findings))
+
+
+def _in_force(survey: Survey, designs: Designs) -> dict[str, Any]:
+    """Leave out the default temperatures where a heating plant has others, as one with a heat pump does."""
+    settings = survey.settings.in_force()
+    for name in {name for design in designs.heatings for name in design.passed_over}:
+        del settings["heating"][name]
+    return settings
 
 
 def _design(survey: Survey, job: Job) -> Designs:

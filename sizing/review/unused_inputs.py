@@ -34,6 +34,16 @@ def _takes_or_gives_heat(element: Element, service: Service | None) -> bool:
     return is_plant or (service in HEATING and (element.is_pipe or element.kind is Kind.MANIFOLD))
 
 
+def _is_in_heating(element: Element, service: Service | None) -> bool:
+    """A system hands its values to all its pipes, whatever they carry."""
+    return service in HEATING or element.role in HEATERS or element.is_pipe
+
+
+def _holds_a_pressure(element: Element, service: Service | None) -> bool:
+    is_valve = element.kind is None and element.role in (Role.BALANCING_VALVE, Role.SHUTOFF_VALVE)
+    return service in HEATING and (is_valve or element.kind is Kind.DIFFERENTIAL_PRESSURE)
+
+
 _FIXTURES = _roles(Role.FIXTURE)
 _SETTABLE = _roles(*REGULATING, Role.SHUTOFF_VALVE, Role.RADIATOR, Role.MIXER)
 
@@ -53,10 +63,14 @@ USES: Mapping[str, Use | None] = {
     "cold_pressure_loss": _roles(*HEATERS, Role.APPARATUS),
     "preset": _SETTABLE,
     "set_temperature": _roles(*REGULATING, Role.MIXER, *HEATERS, Role.APPARATUS),
-    **dict.fromkeys(("heat_load", "min_flow", "primary_pressure_loss", "water_content"), _takes_or_gives_heat),
+    "heat_load": _takes_or_gives_heat,
+    "min_flow": _roles(Role.HEAT_GENERATOR, Role.SOURCE),
+    "primary_pressure_loss": _roles(Role.HEATER, Role.TANK, Role.APPARATUS, Role.RADIATOR),
+    "water_content": _roles(*HEATERS, Role.TANK, Role.RADIATOR, Role.APPARATUS),
     **dict.fromkeys(("rated_output", "flow_share"), _roles(Role.RADIATOR)),
-    **dict.fromkeys(("room_heat_load", "supply_temperature", "spread")),
-    "set_pressure": _SETTABLE,
+    "room_heat_load": None,
+    **dict.fromkeys(("supply_temperature", "spread"), _is_in_heating),
+    "set_pressure": _holds_a_pressure,
 }
 GIVES_WAY_TO = {
     "zeta": ("fixed_pressure_loss", "kvs"),

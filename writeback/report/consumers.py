@@ -37,6 +37,7 @@ def radiators(words: Words, run: Run, system: SystemResult) -> Table:
         ("heat_load", Property.HEAT_LOAD, u.WATTS, True),
         ("flow", Property.DESIGN_FLOW, u.L_H, True),
         ("inlet_temperature", Property.INLET_TEMPERATURE, u.CELSIUS, False),
+        ("lowest_supply", Property.LOWEST_SUPPLY_TEMPERATURE, u.CELSIUS, False),
         ("heating_surface", Property.HEATING_SURFACE, u.SQUARE_METRES, True),
     )
 

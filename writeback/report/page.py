@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 
 from findings import Language
 from writeback.report import charts, riser_sheets
+from writeback.report.balancing import records_of
 from writeback.report.colours import SERVICES
 from writeback.report.inputs import inputs_of
 from writeback.report.model_values import model_values_table
@@ -24,7 +25,7 @@ from writeback.report.words import printable, shortened, words_in
 from writeback.run import Run
 
 HERE = Path(__file__).parent
-STYLES = ("page.css", "pictures.css", "print.css")
+STYLES = ("page.css", "pictures.css", "balancing.css", "print.css")
 SCRIPTS = ("dom.js", "view.js", "drawing.js", "tables.js")
 
 
@@ -52,6 +53,7 @@ def render_page(run: Run, language: Language) -> str:
         model_values=model_values_table(words, run),
         chapters=chapters,
         states=[state_of(words, run, state) for state in run.simulated],
+        records=records_of(words, run),
         pipes=pipe_quantities(words, run),
         parts=part_quantities(words, run),
         unsized=unsized_table(words, run, numbers),

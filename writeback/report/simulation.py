@@ -50,7 +50,7 @@ def state_of(words: Words, run: Run, state: SimulatedSystem) -> State:
     ]
     return State(
         title_of(words, "heating" if is_heating else "circulation", state.name),
-        words.term("case", state.case),
+        words.term("case", state.case) + (f", {words.term('operating_state', state.state)}" if state.state else ""),
         key_figures,
         [*key_figures, *yearly, *figure_facts(words, state.figures)],
         _charts(words, ends, limit) if len(ends) > 1 else (),

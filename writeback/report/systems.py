@@ -146,6 +146,9 @@ def valve_table(words: Words, run: Run, valves: Sequence[ValveSetting], pressure
         Field("kv", lambda valve: valve.kv_m3_h, u.KV),
         Field("product", lambda valve: valve.product),
         Field("preset", preset, u.NUMBER),
+        Field("set_pressure", lambda valve: valve.set_pressure, u.WHOLE_HPA),
+        Field("kvs", lambda valve: valve.kvs_m3_h, u.KV._replace(digits=2)),
+        Field("authority", lambda valve: valve.authority, u.ZETA),
     ]
     return table(words, fields, valves, lambda valve: linked([valve.element], state="open" if valve.is_missing else ""))
 
