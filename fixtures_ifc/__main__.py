@@ -8,6 +8,7 @@ from typing import Literal, get_args, get_origin
 
 from fixtures_ifc.care_home import care_home
 from fixtures_ifc.flats import DEMO_MANNER, REVIT_MANNER, building, demo
+from fixtures_ifc.heat_pump_house import heat_pump_house
 from fixtures_ifc.manner import Manner
 from fixtures_ifc.plan import Plan
 from fixtures_ifc.radiators import heated_building
@@ -30,6 +31,7 @@ def _heating(options: argparse.Namespace) -> Plan:
 
 _MODELS: dict[str, tuple[Callable[[argparse.Namespace], Plan], Manner]] = {
     "demo": (lambda _: demo(), DEMO_MANNER),
+    "heat-pump-house": (lambda _: heat_pump_house(), DEMO_MANNER),
     "care-home": (lambda _: care_home(), Manner()),
     "building": (_building, REVIT_MANNER),
     "heating": (_heating, REVIT_MANNER),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ifc_adapter.classification.roles import UNKNOWN, Verdict
 from ifc_adapter.classification.vocabulary import DOUBTFUL, GENERIC, WEAK, Thing
-from ifc_adapter.terms import HEATING, POTABLE, Kind, Role, Service
+from ifc_adapter.terms import HEATING, POTABLE, STATIONS, Kind, Role, Service
 
 MOST_PORTS_OF_A_TEE = 4
 _FIXTURE_CLASSES = ("IfcSanitaryTerminal", "IfcElectricAppliance")
@@ -94,7 +94,9 @@ def _plant(verdict: Verdict, ports: Sequence[Service | None], services: frozense
     if thing.role is Role.HEAT_GENERATOR and heats_drinking_water and not heating:
         kind = thing.kind if thing.kind is Kind.INSTANTANEOUS_GAS else None
         return Verdict(Thing("plant", Role.HEATER, kind), f"{verdict.reason}, drinking water only")
-    if thing.role is Role.HEATER and all_known and heating and not potable:
+    # A heating model shows only the coil of a cylinder, or the heating side of a station.
+    is_charged = thing.kind is Kind.STORAGE or thing.kind in STATIONS
+    if thing.role is Role.HEATER and all_known and heating and not potable and not is_charged:
         return Verdict(UNKNOWN, f"{verdict.reason}, but heating only")
     if thing.role is Role.TANK and thing.kind in (None, Kind.PRESSURE_VESSEL) and len(ports) == 1 and heating:
         return Verdict(Thing("accessory", Role.APPARATUS, Kind.ACCESSORY), f"{verdict.reason}, one heating port")
