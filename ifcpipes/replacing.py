@@ -13,6 +13,7 @@ from ifc_adapter.text import decode_text, parse_toml
 from ifcpipes.outputs import PathLike
 
 EDGE_BYTES = 1 << 14
+_SEAL = "## CRC-32: "
 _MODEL = "a model"
 _FORMATS = (
     (r"(?is).*ISO-10303-21\s*;", _MODEL),
@@ -36,6 +37,11 @@ def refuse_losing_models(copies: Iterable[PathLike], models: Iterable[Path | Non
     for copy, model in zip(copies, models, strict=False):
         own = _Kind("a model with results", (".ifc", ".ifczip"), _has_results, model, model is None)
         _refuse(Path(copy), own)
+
+
+def sealed(draft: str) -> str:
+    """Return a draft of settings with a last line by which any later change to it shows."""
+    return f"{draft}{_SEAL}{zlib.crc32(draft.encode(errors='replace')):08x}\n"
 
 
 class _Kind(NamedTuple):
@@ -62,8 +68,9 @@ def _refuse(path: Path, kind: _Kind) -> None:
     is_scrap = found is None and len(data) < EDGE_BYTES and path.suffix.lower() in kind.suffixes
     if not data.strip() or is_scrap or _may_go(path, head, kind):
         return
-    what = f"is {found}, and not" if found else "is not"
-    raise OutputError(f'"{path}" {what} {kind.name} as ifcpipes wrote it: delete it, or give the output another name.')
+    what = f"is {found}, not" if found else "is not"
+    advice = "give the output a name of its own" + ("" if found == _MODEL else ", or delete that file")
+    raise OutputError(f'"{path}" {what} {kind.name} as ifcpipes wrote it, and the run would overwrite it: {advice}.')
 
 
 def _may_go(path: Path, head: str, kind: _Kind) -> bool:
@@ -124,8 +131,11 @@ def _is_empty_sheet(path: Path, head: str) -> bool:
 
 
 def _is_draft(path: Path, head: str) -> bool:
-    """Whether the new draft keeps its values is seen later. A mistyped line or a comment would be lost unseen."""
-    parse_toml(data := path.read_bytes(), path.name, SettingsError)
+    """Of a file with no seal, the draft later sees whether it keeps the values. Anything else would be lost unseen."""
+    text = decode_text(data := path.read_bytes())
+    if _SEAL in text:
+        return text == sealed(text.rpartition(_SEAL)[0])
+    parse_toml(data, path.name, SettingsError)
     return bool(re.match("## .*ifcpipes inspect", head.replace("\n## ", " "))) or b"#" not in data
 
 

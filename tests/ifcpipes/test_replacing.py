@@ -95,7 +95,7 @@ def test_a_table_that_somebody_has_typed_into_stays(result, tmp_path, kind, type
     book.save(workbook)
     before = contents(tmp_path)
     for path in (text, workbook):
-        with pytest.raises(library.OutputError, match="delete it, or give the output another name"):
+        with pytest.raises(library.OutputError, match="would overwrite"):
             result.write(**{kind: path})
     assert contents(tmp_path) == before
 
@@ -114,3 +114,14 @@ def test_a_copy_may_replace_its_own_model_and_an_empty_file(result, tmp_path):
     result.write(ifc=twin, json=tmp_path / "empty")
     library.size(ifcopenshell.open(opened)).write_ifc(opened)
     assert all(b"PipeSizing_Result" in path.read_bytes() for path in (twin, opened))
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+def test_a_draft_stays_once_a_comment_in_it_has_changed(result, tmp_path, language):
+    seen, draft = library.inspect(result.paths[0]), tmp_path / "a.toml"
+    seen.write_settings(draft, language)
+    seen.write_settings(draft, language)
+    draft.write_bytes(typed := draft.read_bytes().replace(b"\n\n", b"\n# Ask the utility\n", 1))
+    with pytest.raises(library.OutputError):
+        seen.write_settings(draft, language)
+    assert draft.read_bytes() == typed

@@ -122,3 +122,14 @@ def test_the_page_of_the_api_shows_every_route_and_field(browser, server):
     paths = ("/v1/jobs", "/v1/jobs/{id}", "/v1/jobs/{id}/files/{name}", "/healthz")
     assert all(word in text for word in (*paths, "DELETE", "settings", "command", "Retry-After", "summary"))
     assert "<" not in text
+
+
+def test_an_inspection_offers_its_files_and_no_report(browser, server):
+    with clean_page(browser, locale="en-GB") as page:
+        visit(page, server.url)
+        page.set_input_files("#model", DEMO)
+        page.get_by_label("Inspect").check()
+        page.click("#submit")
+        page.locator("#files a").first.wait_for()
+        assert page.locator("#files strong").all_inner_texts() == ["Inspection", "Settings", "Data"]
+        assert page.locator("#report").is_hidden()
