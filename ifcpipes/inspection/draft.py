@@ -21,6 +21,7 @@ from ifcpipes.inspection.words import Words, one_line, quoted
 from ifcpipes.questions import proposals
 from ifcpipes.questions.offer import Offer
 from ifcpipes.questions.trials import State
+from ifcpipes.replacing import sealed
 from ifcpipes.settings import Settings
 from ifcpipes.settings.tables import FILE_KEYS
 from ifcpipes.survey import Survey
@@ -38,7 +39,7 @@ BY_TYPE = frozenset(
 def draft(survey: Survey, run: Run, language: Language, folder: Path | None) -> str:
     offers = proposals(State(survey, run), Job("size"))
     lines = _Draft(survey, run, offers, Words(language)).lines(_given(survey.settings, folder))
-    return "".join(f"{line}\n" for line in lines)
+    return sealed("".join(f"{line}\n" for line in (*lines, "")))
 
 
 def refuse_losing(path: Path, text: str) -> None:
