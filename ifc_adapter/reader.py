@@ -82,7 +82,7 @@ def _assemble(
 ) -> Model:
     drafts, duplicates = merge_elements(readers)
     for draft in chain.from_iterable(duplicates):
-        readers[draft.file].single_out(draft)
+        readers[draft.file].drafter.single_out(draft)
     drafts = without_sleeves(drafts, [sleeve for reader in readers for sleeve in reader.sleeves()])
     geometries = [reader.geometry for reader in readers]
     unaligned = list(unaligned_files(drafts, geometries, [source.name for source in sources], other_maps))
@@ -94,7 +94,7 @@ def _assemble(
     for index, draft in enumerate(drafts):
         draft.index = index
     elements = tuple([finish(draft, resolver, places, bool(options.keep_existing)) for draft in drafts])
-    matched = set().union(*(reader.matched for reader in readers))
+    matched = set().union(*(reader.drafter.matched for reader in readers))
     findings = (
         *(finding for source in sources for finding in source.findings),
         *_flaws(drafts, duplicates, elements),

@@ -59,19 +59,20 @@ def _causes(building: Building) -> list[Finding]:
 def _what_is_missing(building: Building, pipes: Counter[Service | None], options: JoinOptions) -> Iterator[str]:
     model = building.model
     joined = {index for joint in model.joints for index in (joint.a, joint.b)}
+    found = [gap for gap in gaps(model, options) if gap.cause in ("too-far", "askew", "tie", "parted")]
+    gap = min(found, key=lambda gap: gap.distance or 0.0, default=None)
     for family, (role, word) in _CONSUMERS.items():
         consumers = [index for index, element in enumerate(model.elements) if element.role is role]
-        if pipes[family] and not consumers:
+        # A floor heating has no radiators, and a gap in its loop leaves nothing.
+        if pipes[family] and not consumers and not (gap and family is Service.HEATING):
             yield f"No element is known as a {word}: give the file that holds them too, or give them a Role."
         elif (pipes[family] or pipes[None]) and consumers and joined.isdisjoint(consumers):
             is_drawn = any(model.elements[index].body or model.elements[index].ports for index in consumers)
             why = "" if is_drawn else ": they have no ports and no shape"
             yield f"No pipe reaches any {word} ({len(consumers)}){why}."
-    found = [gap for gap in gaps(model, options) if gap.nearest is not None and gap.distance is not None]
-    if gap := min(found, key=lambda gap: gap.distance or 0.0, default=None):
+    if gap:
         one, other = (_placed(model.elements[index]) for index in (gap.element, gap.nearest or 0))
-        distance = (gap.distance or 0.0) * 1000
-        yield f"The narrowest gap, of {distance:.0f} mm, lies between {one} and {other}: {gap.reason}."
+        yield f"The narrowest gap, of {(gap.distance or 0.0) * 1000:.0f} mm, lies between {one} and {other}."
 
 
 def _placed(element: Element) -> str:

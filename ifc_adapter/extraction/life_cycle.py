@@ -41,6 +41,9 @@ class LifeCycle:
         key = (*facts.get("status", ()), *facts.get("phase_demolished", ()), *facts.get("phase_created", ()))
         return self._known.get(key) or self._known.setdefault(key, self._work_out(facts))
 
+    def stays(self, facts: Facts) -> bool:
+        return self.stage(facts)[0] in (Stage.NEW, Stage.EXISTING)
+
     def _work_out(self, facts: Facts) -> Staged:
         created, gone = self._text(facts, "phase_created"), self._text(facts, "phase_demolished")
         if gone.strip(" -01<>") and gone not in self._no_phase and not self._vocabulary.names_a("no_phase", gone):

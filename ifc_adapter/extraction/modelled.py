@@ -68,7 +68,7 @@ class ModelledReader:
         self._design = design
         self._pipe_values = cache(_pipe_values)
 
-    def of_pipe(self, draft: Draft, shape: PipeShape | None, geometry: Geometry) -> Modelled:
+    def of_pipe(self, draft: Draft, shape: PipeShape | None, coverings: Sequence[int], geometry: Geometry) -> Modelled:
         facts, material = draft.facts, self._material(draft)
         stated_outer, stated_inner = (self._stated(facts, tells, DIAMETERS) for tells in _DIAMETERS)
         outer, inner = stated_outer and stated_outer.value, stated_inner and stated_inner.value
@@ -78,7 +78,7 @@ class ModelledReader:
             outer, inner = drawn, shape.inner_diameter
         if inner and outer and not THINNEST_BORE * outer <= inner < outer:
             inner = stated_inner = None
-        insulation = self._insulation(draft, drawn or outer, geometry)
+        insulation = self._insulation(draft, coverings, drawn or outer, geometry)
         if insulation is None and shape and shape.insulation:
             insulation = ModelValue(shape.insulation, draft.ifc_class.name)
         roughness, flow = self._design.of_pipe(facts)
@@ -156,11 +156,13 @@ class ModelledReader:
         draft.has_unchecked_length = length is not None
         return length
 
-    def _insulation(self, draft: Draft, diameter: float | None, geometry: Geometry) -> ModelValue | None:
+    def _insulation(
+        self, draft: Draft, coverings: Sequence[int], diameter: float | None, geometry: Geometry
+    ) -> ModelValue | None:
         if stated := self._stated(draft.facts, "insulation_thickness", THICKNESSES):
             return stated
         found = []
-        for covering in self._relations.coverings.get(draft.number, ()):
+        for covering in coverings:
             if self._insulates(self._file.by_id(covering)):
                 drawn = geometry.covering_thickness(covering, diameter)
                 found.append(ModelValue(drawn, "IfcCovering") if drawn else self._thickness(covering))

@@ -1,5 +1,6 @@
 """The order in which joints are found, the surest first, and the model that results."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from ifc_adapter.geometry.audit import unsettled, ways
@@ -13,6 +14,7 @@ from topology.joints.nearby import join_nearby
 from topology.joints.options import JoinOptions
 from topology.joints.overrides import Pair, join_as_told, named_pairs
 from topology.joints.stated import take_stated
+from topology.joints.strays import stray_pipes
 from topology.joints.stubs import with_stubs_filled
 from topology.joints.taps import with_taps_named
 from topology.joints.undrawn import place_branches, portless_end
@@ -22,10 +24,19 @@ def joined(model: Model, options: JoinOptions) -> Model:
     told, parted, findings = named_pairs(model.elements, options)
     doubted = unsettled(model) | {index for pair in parted for index in pair}
     doubted.update(index for index, element in enumerate(model.elements) if element.body)
-    draft = Draft(model, options, parted)
-    _find(draft, take_stated(draft, model.joints, doubted), told)
-    place_branches(draft)
-    _drop_answered_remarks(draft)
+
+    def worked_out(unnamed: Collection[int]) -> Draft:
+        draft = Draft(_without_services(model, unnamed), options, parted)
+        _find(draft, take_stated(draft, model.joints, doubted), told)
+        place_branches(draft)
+        _drop_answered_remarks(draft)
+        return draft
+
+    draft = worked_out(())
+    if "services-touch" in draft.remarks:
+        everything = range(len(model.elements))
+        if strays := stray_pipes(model.elements, worked_out(everything).pairs()):
+            draft = worked_out(strays)
     if found := [link for link in draft.links if link.via == "geometry" and not link.reason.startswith("the settings")]:
         draft.remark("joined-by-geometry", *(end.element for link in found for end in (link.a, link.b)))
     elements, number = list(model.elements), {}
@@ -40,6 +51,13 @@ def joined(model: Model, options: JoinOptions) -> Model:
     all_findings = (*model.findings, *findings, *draft.findings())
     model = replace(model, elements=tuple(elements), joints=tuple(sorted(joints)), findings=all_findings)
     return with_taps_named(with_stubs_filled(model))
+
+
+def _without_services(model: Model, indices: Collection[int]) -> Model:
+    elements = (
+        element._replace(service=None) if at in indices else element for at, element in enumerate(model.elements)
+    )
+    return replace(model, elements=tuple(elements)) if indices else model
 
 
 def _find(draft: Draft, doubts: list[Doubt], told: list[Pair]) -> None:

@@ -23,7 +23,7 @@ def with_taps_named(model: Model) -> Model:
         beside[joint.b].append(joint.a)
     named = list(elements)
     for index in taps:
-        bowls = {bowl for first in beside[index] if (bowl := _bowl(index, first, elements, beside)) is not None}
+        bowls = {at for first in beside[index] if (at := _bowl(index, first, elements, beside)) is not None}
         if len(bowls) == 1:
             tap, bowl = elements[index], elements[bowls.pop()]
             reasons = tap.reasons._replace(fixture=f"it serves {bowl.label}")
