@@ -194,7 +194,8 @@ class _Run:
             is_there = bridge.element[ends.part] != NONE
             at, judged = bridge.element[ends.part[is_there]], situation.judged[ends.consumer] & (ends.load > 0)
             judged &= situation.state.heat[ends.consumer] == zone.demand.load[ends.consumer]
-            share[judged] = solution.heat_loss[bridge.element[ends.part[judged]]] / ends.load[judged]
+            output = solution.heat_loss[bridge.element[ends.part[judged]]]
+            share[judged] = np.minimum(share[judged], output / ends.load[judged])
             given = max(given, -float(solution.heat_loss[bridge.element[circuits.generator_parts]].sum()))
             own = [
                 *bridge.columns(solution),

@@ -35,7 +35,7 @@ def situations(zone: ZoneDesign) -> Iterator[Situation]:
     resting = np.array([(need.between_taps or need).load for need in demand.needs])
     for number, state in enumerate(demand.states):
         if state.name != TAPPING:
-            yield Situation(state, (state.taken > 0) & ((demand.home == number) | is_station))
+            yield Situation(state, state.taken > 0)
             continue
         order = circuits.served(circuits.generator.first)
         stations = order[(is_station & (state.taken > 0))[order]]

@@ -95,7 +95,7 @@ def find_drive(
             surplus = float((available - whole + inner_loss)[served[0]])
             feed_drop = max(surplus + bypass, 0.0)
             throttling[_inlet_of(circuits, border)] = feed_drop
-            throttling[int(circuits.sections.offsets[border.bypass[-1] + 1]) - 1] = feed_drop - surplus - bypass
+            throttling[int(circuits.sections.offsets[border.bypass[-1] + 1]) - 1] = max(-surplus - bypass, 0.0)
             available[served] -= feed_drop
             station.pressure = max(station.pressure, float((whole + reserve - available)[served].max()))
         available[station.consumers] += station.pressure

@@ -96,9 +96,10 @@ def test_any_building_is_sized_within_the_limits_and_balanced(count, seed, rever
         assert row.gradient <= gradient and row.velocity <= 1
         narrower = [bore for bore in bores if bore < row.inner_diameter - 1e-6]
         if narrower:
-            celsius = 70 if row.service == "heating_supply" else 70 - spread
             too_fast = row.flow / (math.pi / 4 * narrower[-1] ** 2) > 1
-            assert too_fast or friction(row.flow, narrower[-1], celsius)[0] > 0.97 * gradient
+            assert (
+                too_fast or max(friction(row.flow, narrower[-1], own)[0] for own in (70, 70 - spread)) > 0.97 * gradient
+            )
     for circuit in system.circuits:
         summed = sum(row.pipe_loss + row.apparatus_loss for row in system.sections_of(circuit))
         assert summed + circuit.throttling == pytest.approx(system.pump.pressure)

@@ -112,16 +112,14 @@ def test_reverse_return_gathers_towards_the_far_end(manner):
 
 
 @pytest.mark.parametrize("manner", [None, NAMELESS])
-@pytest.mark.parametrize(("bypassed", "cause"), [(True, "one_pipe"), (False, "series")])
-def test_a_one_pipe_system_is_refused_by_name(bypassed, cause, manner):
+@pytest.mark.parametrize("bypassed", [True, False])
+def test_a_one_pipe_system_is_followed_from_radiator_to_radiator(bypassed, manner):
     run = Run(layouts.one_pipe(bypassed=bypassed), manner=manner)
-    assert run.named_by(f"unsupported-layout/{cause}") == {"a1", "a2", "a3"}
-    assert not run.systems
-    assert {found["Status"] for found in run.result.elements.values()} == {"not_sized"}
-    assert any("one-pipe" in found.message for found in run.result.findings)
+    assert [run[key]["InletTemperature"] for key in ("a1", "a2", "a3")] == pytest.approx([70, 70 - 20 / 3, 50 + 20 / 3])
+    assert {found["Status"] for found in run.result.elements.values()} == {"sized"}
 
 
-def test_a_one_pipe_branch_leaves_the_rest_sized():
+def test_a_one_pipe_branch_is_sized_beside_the_rest():
     net = layouts.two_pipe()
     net.run("ring", SUPPLY, (2, 0, 1), (2, -9, 1), (2, -9, 0), (2, 0, 0))
     for key, y in (("r1", -2), ("r2", -5)):
@@ -129,12 +127,15 @@ def test_a_one_pipe_branch_leaves_the_rest_sized():
         net.run(f"{key} out", RETURN, (3, y - 1, 1), (2, y - 1, 1))
         net.place(key, "radiator", (3, y, 1), (3, y - 1, 1), HeatLoad=LOAD)
     run = Run(net)
-    assert run.named_by("unsupported-layout/one_pipe") == {"r1", "r2"}
-    assert (run["r1"]["Status"], run["a3"]["Status"]) == ("not_sized", "sized")
+    assert run.named_by("one-pipe/message") == {"r1", "r2"}
+    assert [run[key]["InletTemperature"] for key in ("r1", "r2", "a3")] == [70, 60, 70]
 
 
-def test_a_ring_main_is_refused():
-    run = Run(layouts.ring_main())
+def test_a_ring_main_is_refused_only_with_a_check_valve_in_it():
+    net = layouts.ring_main()
+    assert Run(net)["ring"]["Status"] == "sized"
+    net.inline("check", "check_valve", (2, -1, 1))
+    run = Run(net)
     assert "ring/1" in run.named_by("unsupported-layout/ring")
     assert not run.systems
 

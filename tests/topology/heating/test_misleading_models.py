@@ -79,7 +79,7 @@ def test_two_radiators_make_a_one_pipe_system(manner):
         net.run(f"{key} return", RETURN, (x + 1, 1, 1), (x + 1, 0, 1))
         net.place(key, "radiator", (x, 1, 1), (x + 1, 1, 1), HeatLoad=LOAD)
     result = Run(net, manner=manner)
-    assert result.named_by("unsupported-layout/one_pipe") == {"a1", "a2"} and not result.systems
+    assert [result[key]["InletTemperature"] for key in ("a1", "a2")] == [70, 60]
 
 
 def test_two_radiators_with_a_bypass_each_are_still_two_pipe():

@@ -1,0 +1,107 @@
+"""Temperatures for each circuit, heat pumps, diverters and stations."""
+
+import pytest
+
+from fixtures_ifc import Measure
+from fixtures_ifc import heating_layouts as layouts
+from fixtures_ifc.heating_layouts import LOAD, SUPPLY
+from fixtures_ifc.heating_plants import buffered_heat_pump, plant_of
+from tests.heating_runs import Run
+
+
+def flow(watts, spread):
+    return pytest.approx(watts / 1.163 / spread / 3.6e6, rel=0.003)
+
+
+@pytest.mark.parametrize("spread", [10, "10 K", "18 °F", Measure("IfcThermodynamicTemperatureMeasure", 10)])
+def test_a_generators_temperatures_go_before_the_settings(spread):
+    net = layouts.two_pipe()
+    net.set("boiler", SupplyTemperature=55, Spread=spread)
+    run = Run(net, supply_temperature=80, spread=25)
+    assert (run["a1"]["InletTemperature"], run["a1"]["DesignFlow"]) == (55, flow(LOAD, 10))
+    assert "assumed-temperature" not in run.codes
+
+
+def test_a_system_speaks_for_its_circuits_and_a_pump_goes_before_it():
+    net = plant_of("radiators", "mixed")
+    net.on_system(SUPPLY, SupplyTemperature=65, Spread=15)
+    run = Run(net)
+    assert [run[key]["InletTemperature"] for key in ("a1", "b1")] == [65, 50]
+    assert (run["a1"]["DesignFlow"], run["b1"]["DesignFlow"]) == (flow(LOAD, 15), flow(LOAD, 10))
+    assert run["b flow"]["DesignFlow"] == flow(3 * LOAD, 65 - 40)
+    assert "unmet-heating-input" not in run.codes
+
+
+@pytest.mark.parametrize(
+    ("key", "inputs", "cause"),
+    [
+        ("a1", {"SupplyTemperature": 45}, "no_mixer"),
+        ("a1", {"Spread": 60}, "spread"),
+        ("b pump", {"SupplyTemperature": 80}, "too_hot"),
+    ],
+)
+def test_what_cannot_be_had_is_said(key, inputs, cause):
+    net = plant_of("radiators", "mixed")
+    net.set("boiler", SupplyTemperature=70)
+    net.set(key, **inputs)
+    assert Run(net).named_by(f"unmet-heating-input/{cause}") == {key}
+
+
+def test_a_heat_exchangers_second_side_has_temperatures_of_its_own():
+    net = layouts.separated("heat_exchanger")
+    net.set("boiler", SupplyTemperature=80, Spread=30)
+    net.set("a pump", SupplyTemperature=55, Spread=10)
+    run = Run(net)
+    assert (run["pump"]["DesignFlow"], run["a pump"]["DesignFlow"]) == (flow(3 * LOAD, 30), flow(3 * LOAD, 10))
+    assert run["a1"]["InletTemperature"] == 55
+
+
+@pytest.mark.parametrize(
+    ("inputs", "expected"),
+    [
+        ({}, flow(12e3, 5)),
+        ({"Spread": 7}, flow(12e3, 7)),
+        ({"HeatLoad": 16e3}, flow(16e3, 5)),
+        ({"MinFlow": 2500}, pytest.approx(2500 / 3.6e6)),
+    ],
+)
+def test_a_heat_pump_charges_at_its_own_flow(inputs, expected):
+    net = buffered_heat_pump()
+    net.set("boiler", **inputs)
+    run = Run(net)
+    assert (run["pump"]["DesignFlow"], run["a pump"]["DesignFlow"]) == (expected, flow(12e3, 10))
+    assert "supply_temperature" not in run.result.to_dict()["settings"]["heating"]
+
+
+def test_a_heat_pump_is_held_against_its_limits():
+    net = plant_of("radiators", generator="heat_pump")
+    net.set("boiler", MinFlow=700)
+    run = Run(net, supply_temperature=70)
+    assert run.named_by("low-generator-flow/message") == run.named_by("hot-heat-pump") == {"boiler"}
+
+
+def test_a_three_way_valve_before_a_cylinder_is_taken_for_a_diverter():
+    net = plant_of("diverted")
+    rules = [{"select": net.plan().guid("a diverter"), "Kind": "control_valve"}]
+    assert Run(net)["pump"]["DesignFlow"] == flow(3 * LOAD, 15)
+    assert Run(net, settings={"element": rules})["boiler"]["HeatLoad"] == 6 * LOAD
+
+
+def test_the_mains_of_flat_stations_take_a_simultaneity_at_each_node():
+    net = plant_of("stations", count=8)
+    for number in range(1, 9):
+        net.set(f"a{number}", Spread=35000 / 1.163 / 1265)
+    run = Run(net, "simulate")
+    mains = [run[pipe.key]["DesignFlow"] * 3.6e6 for pipe in run.plan.runs["a flow"]]
+    # Buderus's 1265 l/h while tapping and 130 l/h else, with 3 of 8, 2 of 4 and 1 of 1 stations tapping.
+    assert [mains[0], mains[4], mains[7]] == pytest.approx([3 * 1265 + 5 * 130, 2790, 1265], rel=0.005)
+    (tapping,) = (system for system in run.result.simulated if system.state == "tapping")
+    assert [end.flow * 3.6e6 for end in tapping.ends] == pytest.approx([1265] * 8, rel=0.03)
+    assert not run.codes & {"missing-pump", "missing-balancing-valve"}
+
+
+def test_a_weak_pump_starves_the_stations():
+    run = Run(plant_of("stations"), "simulate", settings={"simulation": {"pump_pressure": 110}})
+    (tapping,) = (system for system in run.result.simulated if system.state == "tapping")
+    # A station that needs 400 hPa gets a quarter of it, and so half its flow.
+    assert [end.flow / end.design_flow for end in tapping.ends] == pytest.approx([0.5] * 3, abs=0.03)
