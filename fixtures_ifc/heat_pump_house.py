@@ -77,8 +77,8 @@ def _floor_loops(net: _House) -> None:
     net.part("Mixing valve", "three_way_valve", mixer)
     net.inline("Floor pump", "pump", (6, 5.5, CELLAR), name="Floor pump", SupplyTemperature=35, Spread=7)
     outlets = [(5.4 + 0.4 * number, 4.6, 0.9) for number in range(len(FLOORS))]
-    net.place("Flow manifold", "manifold", top, *outlets, name="Flow manifold")
-    net.place("Return manifold", "manifold", _back(top), *map(_back, outlets), name="Return manifold")
+    net.place("Flow manifold", "manifold", top, *outlets, name="Flow manifold", Zeta=2)
+    net.place("Return manifold", "manifold", _back(top), *map(_back, outlets), name="Return manifold", Zeta=3)
     for number, ((name, low, high, loss), outlet) in enumerate(zip(FLOORS, outlets, strict=True)):
         lane, inlet = 4.1 + 0.1 * (number != 1), _back(outlet)
         left, right, y = low[0] + 0.3, high[0] - 0.3, high[1] - 0.2
@@ -89,7 +89,16 @@ def _floor_loops(net: _House) -> None:
         home, edge = lane + 0.2, left - 0.2
         path[-1] = (edge, path[-1][1], SCREED)
         path += [(edge, home, SCREED), (inlet[0], home, SCREED), (inlet[0], inlet[1], SCREED), inlet]
-        net.run(name, SUPPLY, *path, od=17, material="multilayer", name=f"Floor loop {name.lower()}", InnerDiameter=13)
+        net.run(
+            name,
+            SUPPLY,
+            *path,
+            zeta=12,
+            od=17,
+            material="multilayer",
+            name=f"Floor loop {name.lower()}",
+            InnerDiameter=13,
+        )
         net.space(f"room {name}", (*low, 0.0), (*high, 2.6), name=name, RoomHeatLoad=loss)
 
 
@@ -98,8 +107,8 @@ def _radiators(net: _House) -> None:
     net.pair("riser", (6, 7, CELLAR), (10.5, 7, CELLAR), corner, (ROOMS[-1][1], 7, UPSTAIRS), od=22, insulation=20)
     net.inline("Radiator pump", "pump", (7.5, 7, CELLAR), name="Radiator pump", Spread=10)
     for name, x, loss, rated in ROOMS:
-        key, end = f"Radiator {name.lower()}", (x, 1.0, UPSTAIRS)
-        net.pair(key, (x, 7, UPSTAIRS), end, od=15, insulation=9)
+        key, end = f"Radiator {name.lower()}", (x, 5.5, UPSTAIRS)
+        net.pair(key, (x, 7, UPSTAIRS), end, od=15, insulation=20)
         net.device(key, "radiator", end, RatedOutput=rated, WaterContent=round(rated / 170))
-        net.part(f"Thermostatic valve {name.lower()}", "thermostatic_valve", (x, 1.3, UPSTAIRS))
-        net.space(f"room {name}", (x - 1.2, 0.0, 2.8), (x + 1.2, 4.0, 5.4), name=name, RoomHeatLoad=loss)
+        net.part(f"Thermostatic valve {name.lower()}", "thermostatic_valve", (x, 5.8, UPSTAIRS))
+        net.space(f"room {name}", (x - 1.2, 2.0, 2.8), (x + 1.2, 6.5, 5.4), name=name, RoomHeatLoad=loss)

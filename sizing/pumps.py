@@ -61,11 +61,15 @@ def operating_point(product: str, pump: Pump, resistance: float) -> PumpChoice |
     return None
 
 
+def draws_too_much(point: PumpChoice, load: float) -> bool:
+    return (point.electric_power or 0.0) > max(MOST_THOUSANDTHS * load / 1000, LEAST_POWER_OF_NOTE)
+
+
 def broken_rule(point: PumpChoice, flow: float, load: float) -> Rule | None:
     """Return the gravest of RAVEL's rules that a heating pump breaks at a duty of `flow` for `load` W."""
     if point.flow > MOST_SURPLUS_FLOW * flow:
         return "flow"
-    if (point.electric_power or 0.0) > max(MOST_THOUSANDTHS * load / 1000, LEAST_POWER_OF_NOTE):
+    if draws_too_much(point, load):
         return "power"
     return None if 1 / 3 <= flow / point.curve[-1][0] <= 2 / 3 else "middle_third"
 
@@ -75,7 +79,7 @@ def choose_pump(
 ) -> PumpChoice | None:
     """Return the pump whose curve crosses the system's next above the duty. A generic one is the last resort.
 
-    For a heating `load`, one that breaks no rule goes first.
+    For a heating `load`, one that breaks no rule goes first, and of generic ones that which draws least.
     """
     resistance = system_resistance(flow, pressure)
     points = (
@@ -88,7 +92,9 @@ def choose_pump(
         rule = None if load is None else broken_rule(point, flow, load)
         is_aside = load is not None and not 1 / 3 <= flow / point.curve[-1][0] <= 2 / 3
         gravity = (None, "middle_third", "power", "flow").index(rule)
-        return catalogue.pumps[point.product].generic, gravity, is_aside, point.flow, point.product
+        is_generic = catalogue.pumps[point.product].generic
+        cost = point.electric_power if is_generic and load is not None else None
+        return is_generic, gravity, is_aside, cost or point.flow, point.product
 
     return min((point for point in points if point and point.flow >= flow * (1 - SLACK)), key=rank, default=None)
 

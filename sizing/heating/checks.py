@@ -14,7 +14,7 @@ from sizing.heating.losses import gradient_law
 from sizing.heating.options import HeatingOptions
 from sizing.heating.rules_of_thumb import NOISY_HEAD, PRIMARY_PUMP_FROM, electric_power
 from sizing.physics import friction
-from sizing.pumps import broken_rule, named_pump, pump_curve
+from sizing.pumps import broken_rule, draws_too_much, named_pump, pump_curve
 from sizing.results import Figure, PumpDuty
 from sizing.section_results import SizedSections
 from sizing.units import HPA, KILOWATT, LITRE_PER_HOUR, METRE_WATER, MILLIMETRE, BoolArray, FloatArray
@@ -94,6 +94,8 @@ def check_pump(
     # Where no generic curve keeps a rule, the circuit is at fault and not the pump.
     if duty.choice and (named or not catalogue.pumps[duty.choice.product].generic):
         _check_choice(duty, load, at, remarks)
+    elif duty.choice and power and draws_too_much(duty.choice, load):
+        remarks.add("high-pump-power", at, share=round(1000 * power / load, 1))
     _check_rating(model, duty, remarks)
     exposed = {circuits.consumers[number].sink for number in circle.consumers.tolist() if not is_shielded[number]}
     if Sink.RADIATOR in exposed and head > NOISY_HEAD:

@@ -99,7 +99,8 @@ class Circuits:
     @cached_property
     def is_emitting(self) -> BoolArray:
         """Mark the parts of pipes that are a radiator or a floor loop: what they give off is its load, and no loss."""
-        return np.isin(self.sections.parts.element, [index for item in self.zone.consumers for index in item.body])
+        bodies = (index for item in self.zone.consumers for index in item.body)
+        return np.isin(self.sections.parts.element, [*self.zone.laid, *bodies])
 
     @cached_property
     def _spans(self) -> tuple[IntArray, IntArray]:

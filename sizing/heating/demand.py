@@ -124,7 +124,8 @@ def find_demand(model: Model, circuits: Circuits, needs: Sequence[Need], supply:
 def envelope(circuits: Circuits, states: Sequence[State]) -> tuple[FloatArray, FloatArray]:
     """Return the flow that each section is sized for, and its temperature at that flow."""
     flows = np.abs([state.flow for state in states])
-    at = flows.argmax(axis=0), np.arange(flows.shape[1])
+    is_largest = flows >= flows.max(axis=0) * (1 - 1e-12)
+    at = np.where(is_largest, [state.load for state in states], -1).argmax(axis=0), np.arange(flows.shape[1])
     flow, temperature = flows[at], np.array([state.temperature for state in states])[at]
     for border in circuits.zone.borders:
         if border.bypass:

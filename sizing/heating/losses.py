@@ -64,7 +64,9 @@ def pumped_losses(
 
     def own_default(part: int, element: Element) -> Loss | None:
         if element.role is Role.FITTING:
-            return None
+            # A floor loop's bends are bent pipe, and no narrow fittings.
+            angle = circuits.sections.parts.angle[part] if circuits.zone.laid and circuits.is_emitting[part] else 0.0
+            return Loss(catalogue.zeta["bend"] * angle / (np.pi / 2), assumption="assumed-zeta") if angle else None
         if element.is_pipe:
             return Loss()
         index = int(circuits.sections.parts.element[part])

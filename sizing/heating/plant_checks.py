@@ -99,8 +99,7 @@ def check_insulation(model: Model, design: ZoneDesign, remarks: Remarks) -> None
     circuits = design.circuits
 
     def is_exempt(parts: IntArray, around: Surroundings) -> BoolArray:
-        is_laid = np.isin(circuits.sections.parts.element[parts], list(circuits.zone.laid))
         is_idle = design.demand.section_flow[circuits.sections.parts.section[parts]] <= 0
-        return in_heated_rooms(parts, around) | circuits.is_emitting[parts] | is_laid | is_idle
+        return in_heated_rooms(parts, around) | circuits.is_emitting[parts] | is_idle
 
     remark_on_thin_insulation(model, circuits.sections, design.sized.sizes, remarks, is_exempt)

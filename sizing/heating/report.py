@@ -1,5 +1,6 @@
 """Turns a designed zone into systems and element properties."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -137,12 +138,13 @@ def _system(model: Model, design: ZoneDesign, circle: Circle, name: str) -> Syst
         Circuit(sections.names[last], row_of[last], row_of[first], float(sized.state.flow[last]), far, lost, 0.0)
         for last, first, far, lost in zip(out.tolist(), back.tolist(), length, loss, strict=True)
     ]
+    real = design.circuit_loss.tolist()
     for place, number in enumerate(own.tolist()):
         consumer = circuits.consumers[number].element
         ways[place] = ways[place]._replace(
             name=model.elements[consumer].name or ways[place].name,
             flow=float(demand.flow[number]),
-            loss=float(design.circuit_loss[number]),
+            loss=loss[place] if math.isclose(loss[place], real[number]) else real[number],
             throttling=max(float(design.available[number] - design.circuit_loss[number]), 0.0),
             valves=tuple(design.balance.settings[part].element for part in design.balance.valves_of[number]),
             consumer=consumer,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ifc_adapter.terms import Role
 from topology.graph import Link
-from topology.heating.pipework import Chain, Device, Main, Move, Pipework, Stop, Use, backwards
+from topology.heating.pipework import SIDES, Chain, Device, Main, Move, Pipework, Stop, Use, backwards
 
 TEE = 3
 
@@ -107,6 +107,8 @@ def _as_device(work: Pipework, units: Sequence[_Unit], between: Sequence[Chain])
     outer = [chain for chain in work.chains() if not {through[0].start, node}.isdisjoint(chain.ends)]
     inner = [*between, *(chain for unit in units for chain in unit.chains)]
     work.looped.update(index for chain in (*outer, *inner) for index in work.elements_of(chain.links))
+    if len({work.hints[link] for chain in outer for link in chain.links} & set(SIDES)) == 1:
+        work.mute.update(link for chain in outer for link in chain.links if not work.element(link).inputs.service)
     for chain in inner:
         work.mute.update(chain.links)
         for link in chain.links:
