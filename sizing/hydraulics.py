@@ -70,6 +70,9 @@ class Conduits(NamedTuple):
         pipe_loss = self.length * gradient + self.zeta * dynamic
         return Hydraulics(flow, velocity, gradient, dynamic, pipe_loss, self.resistance * flow**2 + self.fixed)
 
+    def loss_at(self, flow: FloatArray) -> FloatArray:
+        return self.at(flow).loss
+
 
 def hydraulics(
     sections: Sections,

@@ -127,6 +127,16 @@ class Bank(NamedTuple):
     twins: tuple[Twin, ...]
 
 
+class Unit(NamedTuple):
+    """A heater or a central mixer that a return reaches."""
+
+    element: int
+    arrives: tuple[int, ...]
+    """The sections at whose end the return enters it."""
+    outlet: int
+    """The node at which that water goes on."""
+
+
 class Loop(NamedTuple):
     """The circulation of one heater."""
 
@@ -140,6 +150,16 @@ class Loop(NamedTuple):
     section as its upstream, every other NONE; the last has no downstream."""
     feed: tuple[int, ...] = ()
     """The cold sections that the circulation passes where it returns into the heater's feed."""
+    detours: tuple[int, ...] = ()
+    """The sections that it passes besides: meshes of the return, and the ways through further units."""
+    units: tuple[Unit, ...] = ()
+    """Only where there are detours, a mixer or heaters in parallel. The loop's heater comes first."""
+    real_nodes: tuple[tuple[int, int], ...] = ()
+    """The nodes that keep the detours out of the trees, each with the one that it stands for."""
+    lead: tuple[int, ...] = ()
+    """Where the heater only warms the return: the sections from it to the start of `supply`. They count as returns."""
+    is_unsure: bool = False
+    """Little in the model tells which way round the water runs."""
 
 
 @dataclass(frozen=True, slots=True)

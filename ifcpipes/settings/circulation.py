@@ -48,4 +48,5 @@ class CirculationSettings(Table):
     def options(self, as_modelled: bool = False) -> CirculationOptions:
         """Return the settings in SI. `as_modelled` is for the command `check`."""
         same = self.model_dump(exclude={"fittings_percent"})
+        same["temperature_is_given"] = "temperature" in self.model_fields_set
         return CirculationOptions(**same, fittings_share=self.fittings_percent * PERCENT, as_modelled=as_modelled)

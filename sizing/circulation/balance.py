@@ -27,7 +27,11 @@ class Balance(NamedTuple):
 def balance(system: System, state: State) -> Balance:
     """A valve that several circuits share takes the excess that all of them have; each one's own takes the rest."""
     layout, section_of = system.layout, system.layout.sections.parts.section
-    circuit_loss = layout.by_circuit(state.sized.state.loss + state.entry_loss)
+    loss = state.sized.state.loss * np.where(layout.in_cycle, np.sign(state.flow), 1.0)
+    # Of the ways through heaters and mixer, the pump has to serve the hardest.
+    by_unit = layout.detours.unit_ways @ loss if layout.detours else np.zeros(1)
+    by_unit = np.where(state.unit_shares > 0, by_unit, 0.0)
+    circuit_loss = layout.by_circuit(loss + state.entry_loss) + by_unit.max()
     excess = circuit_loss.max() - circuit_loss
     drop = loss_by_part(layout.sections, state.sized.losses, state.sized.state) * system.is_valve
     # Of several valves in a row, a static one is set before a thermostatic one, and then the last.
@@ -36,7 +40,12 @@ def balance(system: System, state: State) -> Balance:
     valve_in, own_valve = np.full(len(layout.sections), NONE), np.full(len(excess) + 1, NONE)
     for part in valves.tolist():
         valve_in[section_of[part]] = own_valve[layout.owner[section_of[part]]] = part
-    is_shared = (valve_in != NONE) & (layout.circuit_count > 1)
+    if layout.detours:
+        passes = layout.detours.unit_ways + (layout.is_common | layout.is_feed)
+        is_one_leg = (valve_in != NONE) & layout.in_cycle & (np.abs(passes).sum(axis=0) == 1)
+        for leg, spare in zip((passes == 1) & is_one_leg, by_unit.max() - by_unit, strict=True):
+            drop[valve_in[leg][-1:]] += spare
+    is_shared = (valve_in != NONE) & (layout.circuit_count > 1) & ~layout.in_cycle
     for tree, side in ((layout.back, layout.is_return), (layout.hot, layout.is_hot)):
         if (is_shared & side).any():
             taken = _shared_excess(layout, tree, is_shared & side, excess)

@@ -27,7 +27,7 @@ def find_pump(system: System, remarks: Remarks) -> tuple[int | None, list[int]]:
     """Return the part that is the pump, the last on the way that all circuits share, and all other pumps."""
     layout, parts = system.layout, system.layout.sections.parts
     pumps = np.flatnonzero(layout.has_role(Role.PUMP, Role.BOOSTER))
-    common = pumps[layout.is_common[parts.section[pumps]]]
+    common = pumps[(layout.is_common & ~layout.in_cycle)[parts.section[pumps]]]
     pump = int(common[-1]) if len(common) else None
     others = layout.elements(pumps[pumps != pump])
     if pump is not None:
@@ -44,17 +44,17 @@ def check_plant(system: System, sizes: Sizes, remarks: Remarks) -> None:
     layout, temperature = system.layout, system.options.temperature
     if temperature < HEATER_TEMPERATURE:
         key = "low-heater-temperature" + ("/too_low" if temperature < SMALL_HOUSE_TEMPERATURE else "")
-        remarks.add(key, [layout.heater], temperature=temperature)
+        remarks.add(key, [layout.heater if layout.mixer is None else layout.mixer], temperature=temperature)
     remarks.add("radiator-in-circulation", layout.elements(layout.has_role(Role.RADIATOR)))
     elements, parts = system.model.elements, layout.sections.parts
-    passed = layout.elements(layout.has_role(Role.APPARATUS) & ~layout.is_return[parts.section])
+    passed = layout.elements(layout.has_role(Role.APPARATUS) & ~layout.carries_return[parts.section])
     remarks.add("meter-in-circulation", (index for index in passed if elements[index].kind is Kind.METER))
 
     def is_exempt(pipes: IntArray, _: Surroundings) -> BoolArray:
-        return np.asarray(~layout.is_return[parts.section[pipes]] | (system.inner_length[pipes] > 0))
+        return np.asarray(~layout.carries_return[parts.section[pipes]] | (system.inner_length[pipes] > 0))
 
     remark_on_thin_insulation(system.model, layout.sections, sizes, remarks, exempt=is_exempt)
-    is_narrow = layout.is_return & (sizes.bore.round(6) < LEAST_BORE)
+    is_narrow = layout.carries_return & (sizes.bore.round(6) < LEAST_BORE)
     remarks.add("narrow-return", layout.elements(is_narrow[layout.sections.parts.section] & layout.is_pipe))
 
 

@@ -17,6 +17,7 @@ class PlacedValve(NamedTuple):
     is_thermostatic: bool = False
     is_named: bool = False
     """The user named the product, so its rounded preset is what will be built."""
+    set_temperature: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -12,20 +12,21 @@ SHAFT_LOSS = 7.0
 
 
 def heat_losses(system: System, sizes: Sizes) -> FloatArray:
-    """Return each part's loss in W. The heater, its cold feed and an inliner lose nothing."""
+    """Return each part's loss in W. A heater and an inliner lose nothing, nor the cold feed of a lone heater."""
     options, insulation, layout = system.options, system.insulation, system.layout
     parts = layout.sections.parts
     if options.method == "w553-simplified":
         per_metre = np.where(insulation.in_basement, BASEMENT_LOSS, SHAFT_LOSS)
     else:
         per_metre = (options.heat_transfer or insulation.heat_transfer(sizes)) * excess(system)
-    is_counted = ~layout.is_feed[parts.section] & (layout.is_pipe | (parts.element != layout.heater))
+    is_counted = ~layout.in_heater & (layout.detours is not None or ~layout.is_feed[parts.section])
     return np.where(is_counted, per_metre * (parts.length - system.inner_length), 0.0)
 
 
 def excess(system: System) -> FloatArray:
     """Return by how much the water is warmer than the air round each part."""
-    return np.maximum(system.options.temperature - system.insulation.ambient, 0.0)
+    water = np.where(system.layout.is_stored, system.temperatures.stored, system.options.temperature)
+    return np.maximum(water[system.layout.sections.parts.section] - system.insulation.ambient, 0.0)
 
 
 def heat_transfer(system: System, heat_loss: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from sizing.circulation.flows import circuit_lengths, way_lengths
 from sizing.circulation.options import CirculationOptions
 from sizing.circulation.state import State, calculate
 from sizing.circulation.system import System
-from sizing.circulation.valves import any_below_range
+from sizing.circulation.valves import share_of_least_kv
 from topology.remarks import Remarks
 
 # DVGW W 553, in K.
@@ -77,10 +77,11 @@ def _warm_enough(system: System, state: State, allowed: float) -> State | None:
 
 
 def _valves_in_range(system: System, state: State) -> State | None:
+    """A valve's kv grows at best with the flow, so Δϑ must fall by at least the share that the kv lacks."""
     options = system.options
     drop_limit = max(state.largest_drop, allowed_drop(options)) + SLACK
-    while any_below_range(system, state, balance(system, state)):
-        lower = math.floor(state.hot_drop * VALVE_STEP * STEPS_PER_KELVIN) / STEPS_PER_KELVIN
+    while (share := share_of_least_kv(system, state, balance(system, state))) < 1:
+        lower = math.floor(state.hot_drop * min(VALVE_STEP, share) * STEPS_PER_KELVIN) / STEPS_PER_KELVIN
         if lower < LEAST_DROP_FOR_VALVES:
             return None
         state = calculate(system, lower)

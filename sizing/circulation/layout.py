@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ifc_adapter.records import Model
-from ifc_adapter.terms import Role
+from ifc_adapter.terms import Role, Service
 from sizing import trees
+from sizing.circulation.detours import Detours, find_detours
 from sizing.units import BoolArray, FloatArray, IntArray
 from topology.networks import NONE, Loop, Parts, PotableNetwork, Ring, Sections, Way
 
@@ -48,7 +49,7 @@ class Tree(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """The feed comes first, then the hot sections, then the returns. Arrays are by section unless they say otherwise.
+    """The feed comes first, then the hot sections, the returns and the detours. Arrays are by section as a rule.
 
     Circuit c leaves the hot tree at the end of `last_hot[c]`, into `first_return[c]`.
     """
@@ -73,6 +74,50 @@ class Layout:
     """How many circuits run through it. 0 in a ring's members."""
     owner: IntArray
     """The only circuit that runs through it, else NONE."""
+    heaters: tuple[int, ...] = ()
+    """`heater`, and those in parallel that the return reaches."""
+    mixer: int | None = None
+    """The central mixer that all circuits pass."""
+    detours: Detours | None = None
+
+    @property
+    def carries_hot(self) -> BoolArray:
+        """The hot tree, and the ways from further heaters to it."""
+        return self.is_hot | self._is_detour_of(Service.HOT)
+
+    @property
+    def carries_return(self) -> BoolArray:
+        """All that only the circulation runs through, and that it therefore sizes."""
+        return np.array([service is Service.CIRCULATION for service in self.sections.services], dtype=bool)
+
+    @property
+    def is_cold_pipe(self) -> BoolArray:
+        """Which sections the circulation borrows from the cold water."""
+        return self.is_feed | self._is_detour_of(Service.COLD)
+
+    @property
+    def in_cycle(self) -> BoolArray:
+        """Which sections have another way beside them."""
+        return self.detours.in_cycle if self.detours else np.zeros(len(self.sections), dtype=bool)
+
+    @property
+    def is_stored(self) -> BoolArray:
+        """Which sections lie between the heaters and the mixer."""
+        if self.mixer is None:
+            return np.zeros(len(self.sections), dtype=bool)
+        has_mixer = self.sections.total((self.sections.parts.element == self.mixer).astype(float)) * self.is_hot
+        return (self.hot.beyond(has_mixer) > 0) | self._is_detour_of(Service.HOT)
+
+    @property
+    def in_heater(self) -> BoolArray:
+        """By part. A pipe that stands for the heater is a pipe."""
+        return np.isin(self.sections.parts.element, self.heaters) & ~self.is_pipe
+
+    def _is_detour_of(self, service: Service) -> BoolArray:
+        is_detour = ~(self.is_feed | self.is_hot | self.is_return)
+        for section in np.flatnonzero(is_detour).tolist():
+            is_detour[section] = self.sections.services[section] is service
+        return is_detour
 
     @property
     def is_common(self) -> BoolArray:
@@ -133,10 +178,15 @@ def lay_out(model: Model, network: PotableNetwork, loop: Loop, rings: Mapping[in
     for ring in own_rings:
         upstream.update(dict.fromkeys(ring.members, ring.section))
     hot = [each for section in hot for each in (section, *(rings[section].members if section in rings else ()))]
-    rows = np.array([*loop.feed, *hot, *loop.returns], dtype=np.intp)
+    if loop.lead and hot:
+        upstream.update({section: loop.lead[-1] for section in hot if upstream[section] not in supply})
+        upstream.update(zip(loop.lead[1:], loop.lead, strict=False))
+        hot = [*loop.lead, *hot]
+    rows = np.array([*loop.feed, *hot, *loop.returns, *loop.detours], dtype=np.intp)
     local = {section: index for index, section in enumerate(rows.tolist())}
     place = np.arange(len(rows))
-    is_feed, is_return = place < len(loop.feed), place >= len(rows) - len(loop.returns)
+    is_feed, is_hot = place < len(loop.feed), (place >= len(loop.feed)) & (place < len(loop.feed) + len(hot))
+    is_return = ~is_feed & ~is_hot & (place < len(rows) - len(loop.detours))
 
     in_supply = {section: local[section] for section in hot}
     fed_by = np.array([in_supply.get(upstream.get(section, NONE), NONE) for section in local], dtype=np.intp)
@@ -149,6 +199,8 @@ def lay_out(model: Model, network: PotableNetwork, loop: Loop, rings: Mapping[in
         downstream[is_return & (onward == NONE)] = 0
         downstream[: len(loop.feed) - 1] = place[1 : len(loop.feed)]
     sections, parts = _extract(network.sections, rows, fed_by, downstream)
+    if loop.lead and hot:
+        sections.end_node[local[loop.lead[-1]]] = sections.start_node[local[loop.lead[-1]] + 1]
     first_return = np.array([local[section] for section in starts], dtype=np.intp)
     layout = Layout(
         heater=loop.heater,
@@ -157,7 +209,7 @@ def lay_out(model: Model, network: PotableNetwork, loop: Loop, rings: Mapping[in
         network_part=parts,
         role=tuple(model.elements[element].role for element in sections.parts.element.tolist()),
         is_feed=is_feed,
-        is_hot=~is_feed & ~is_return,
+        is_hot=is_hot,
         is_return=is_return,
         hot=Tree(np.where(is_return, NONE, fed_by)),
         back=Tree(onward, is_return=True),
@@ -166,12 +218,37 @@ def lay_out(model: Model, network: PotableNetwork, loop: Loop, rings: Mapping[in
         rings=_local_rings(own_rings, local, fed_by),
         circuit_count=place,
         owner=place,
+        heaters=(loop.heater,),
     )
     if not starts:
         return None
     count = layout.through(np.ones(len(starts))).astype(np.intp)
     owner = np.where(count == 1, layout.through(np.arange(len(starts), dtype=float)), NONE).astype(np.intp)
-    return replace(layout, circuit_count=count, owner=owner) if count[is_return].all() else None
+    if not count[is_return].all():
+        return None
+    layout = replace(layout, circuit_count=count, owner=owner)
+    return _with_plant(layout, loop, local) if loop.units else layout
+
+
+def _with_plant(layout: Layout, loop: Loop, local: Mapping[int, int]) -> Layout | None:
+    sections, real = layout.sections, dict(loop.real_nodes)
+    start, end = (np.array([real.get(n, n) for n in own.tolist()]) for own in (sections.start_node, sections.end_node))
+    units = [unit._replace(arrives=tuple(local[section] for section in unit.arrives)) for unit in loop.units]
+    is_passed = layout.has_role(Role.MIXER) & (layout.is_hot & layout.is_common)[sections.parts.section]
+    mixer = next(iter(layout.elements(is_passed)), None)
+    # Where a return leaves its hot pipe is no junction of returns.
+    start[layout.first_return] = -1 - layout.first_return
+    in_tree = layout.is_hot & (layout.circuit_count > 0) & (np.diff(sections.offsets) > 0)
+    hot = np.flatnonzero(in_tree | (layout.carries_hot & ~layout.is_hot))
+    cut = replace(sections, start_node=start, end_node=end)
+    detours = find_detours(cut, units, np.flatnonzero(~layout.carries_hot).tolist(), hot.tolist())
+    if detours is None or units[0].element != loop.heater:
+        return None
+    detours.start[layout.first_return] = sections.start_node[layout.first_return]
+    mixers = layout.elements(layout.has_role(Role.MIXER))
+    heaters = tuple(unit.element for unit in units if unit.element not in mixers)
+    owner = np.where(detours.in_cycle, NONE, layout.owner)
+    return replace(layout, heaters=heaters, mixer=mixer, detours=detours, owner=owner)
 
 
 def _on_the_way(starts: list[int], upstream: Mapping[int, int], supply: Collection[int]) -> set[int]:

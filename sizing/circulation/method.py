@@ -14,6 +14,7 @@ from sizing.circulation.heat_losses import heat_losses, heat_transfer
 from sizing.circulation.hot_drop import settle
 from sizing.circulation.layout import lay_out
 from sizing.circulation.options import CirculationOptions
+from sizing.circulation.plant import remark_on_plant
 from sizing.circulation.short_method import size_short
 from sizing.circulation.state import mean_temperature
 from sizing.circulation.system import System, prepare, with_default_valve
@@ -22,7 +23,7 @@ from sizing.potable.design import PotableDesign
 from sizing.properties import Column, Property, Status
 from sizing.pumps import named_pump, pump_duty
 from sizing.results import Outcome
-from topology.networks import Loop, PotableNetwork, Way
+from topology.networks import NONE, Loop, PotableNetwork, Way
 from topology.remarks import Remarks
 
 
@@ -41,6 +42,7 @@ def size_circulation(
         outcome, calculation = None, None
         if number == 1:
             remarks.add("unmatched-inliner/no_return", _idle_inliners(design))
+        remarks.add("assumed-service/loop_direction", [loop.heater] if loop.is_unsure else [])
         if layout is None:
             remarks.add("circulation-not-covered/layout", _elements(network, loop.returns))
         elif _is_covered(system := prepare(model, design, catalogue, options, layout), remarks):
@@ -58,6 +60,7 @@ def _size(system: System, name: str, remarks: Remarks) -> tuple[Outcome, SizedCi
     state = settle(system, remarks)
     balanced = balance(system, state)
     checks.check_plant(system, state.sized.sizes, remarks)
+    remark_on_plant(model, layout, system.temperatures, remarks)
     checks.check_state(system, state, remarks)
     checks.note_assumptions(system, state, remarks)
     part, other_pumps = checks.find_pump(system, remarks)
@@ -92,7 +95,7 @@ def _size(system: System, name: str, remarks: Remarks) -> tuple[Outcome, SizedCi
 def _is_covered(system: System, remarks: Remarks) -> bool:
     """Say whether the methods hold for the layout, with a finding for each reason why they do not."""
     layout, parts = system.layout, system.layout.sections.parts
-    is_other = parts.element != layout.heater
+    is_other = ~np.isin(parts.element, (*layout.heaters, NONE if layout.mixer is None else layout.mixer))
     on_hot_side = layout.is_hot[parts.section] & is_other
     regulates = layout.has_role(Role.PRESSURE_REDUCER) | (layout.has_role(Role.BOOSTER) & on_hot_side)
     is_lined = system.core[parts.section] > 0
@@ -102,6 +105,7 @@ def _is_covered(system: System, remarks: Remarks) -> bool:
         "pressure_zone": layout.elements(regulates),
         "second_heater": layout.elements(layout.has_role(Role.HEATER, Role.HEAT_GENERATOR, Role.TANK) & is_other),
         "inliner": layout.elements(is_lined & layout.is_pipe & (layout.circuit_count[parts.section] != 1)),
+        "short": [layout.heater] if layout.detours and system.options.method == "w553-short" else [],
         "no_heat_loss": [] if lost[on_hot_side].any() else [layout.heater],
     }
     for cause, elements in obstacles.items():
@@ -111,8 +115,11 @@ def _is_covered(system: System, remarks: Remarks) -> bool:
 
 def _not_sized(network: PotableNetwork, loop: Loop) -> Outcome:
     """Mark the returns, but for the tees that they share with hot and cold pipes."""
-    shared = {loop.heater, *_elements(network, (*loop.supply, *loop.feed))}
-    elements = [element for element in _elements(network, loop.returns) if element not in shared]
+    borrowed = [section for section in loop.detours if section < network.supply_count]
+    shared = {loop.heater, *_elements(network, (*loop.supply, *loop.feed, *borrowed))}
+    elements = [
+        element for element in _elements(network, (*loop.returns, *loop.detours, *loop.lead)) if element not in shared
+    ]
     service = Column(Property.SERVICE, elements, Service.CIRCULATION.value)
     return Outcome(columns=(service, Column(Property.STATUS, elements, Status.NOT_SIZED.value)))
 

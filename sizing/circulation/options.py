@@ -12,6 +12,7 @@ class CirculationOptions:
 
     method: Method = "din1988-300"
     temperature: float = 60.0
+    temperature_is_given: bool = False
     max_drop: float = 5.0
     min_temperature: float = 55.0
     mixing: float = 0.0

@@ -15,7 +15,7 @@ from sizing.properties import Column, Property
 from sizing.pumps import pump_columns, system_resistance
 from sizing.results import Circuit, Figure, SectionRow, SystemResult
 from sizing.section_results import SizedSections
-from sizing.units import CUBIC_METRE_PER_HOUR, HPA, LITRE, WATT_HOUR, FloatArray, IntArray
+from sizing.units import CUBIC_METRE_PER_HOUR, HPA, LITRE, LITRE_PER_HOUR, WATT_HOUR, FloatArray, IntArray
 from sizing.valves import valve_columns
 from topology.networks import NONE
 
@@ -42,8 +42,8 @@ def system_result(system: System, state: State, balanced: Balance, done: SizedCi
         heat_loss=float(state.heat_loss.sum()),
         supply_temperature=system.options.temperature,
         return_temperature=float(np.average(done.outlet_temperature[is_last], weights=state.flow[is_last])),
-        volume=float(water_volume(sections, sizes.bore[sections.parts.section])[layout.is_return].sum()),
-        modelled_volume=float(modelled_volume(sections, sizes)[layout.is_return].sum()),
+        volume=float(water_volume(sections, sizes.bore[sections.parts.section])[layout.carries_return].sum()),
+        modelled_volume=float(modelled_volume(sections, sizes)[layout.carries_return].sum()),
         figures=_figures(system, state, done),
     )
 
@@ -51,9 +51,9 @@ def system_result(system: System, state: State, balanced: Balance, done: SizedCi
 def return_columns(system: System, sized: SizedSections) -> list[Column]:
     """Return the properties that every method gives the returns' elements. The heater is not one of them."""
     layout = system.layout
-    columns = []
-    for prop, elements, values in sized.columns(system.model, np.flatnonzero(layout.is_return).tolist()):
-        own = np.asarray(elements) != layout.heater
+    columns, shared = [], [*layout.heaters, *layout.elements(~layout.carries_return[layout.sections.parts.section])]
+    for prop, elements, values in sized.columns(system.model, np.flatnonzero(layout.carries_return).tolist()):
+        own = ~np.isin(elements, shared)
         columns.append(Column(prop, np.asarray(elements)[own], np.asarray(values)[own].tolist()))
     return columns
 
@@ -62,15 +62,17 @@ def columns(system: System, state: State, done: SizedCirculation) -> list[Column
     layout, parts = system.layout, system.layout.sections.parts
     leading = state.sized.leading_parts(range(len(layout.sections)))
     heat_loss = state.sized.by_element(leading, state.heat_loss)
-    is_pipe = (layout.is_pipe & ~layout.is_feed[parts.section])[leading]
+    is_pipe = (layout.is_pipe & ~layout.is_cold_pipe[parts.section])[leading]
     has_loss, leading_pipes = is_pipe | (heat_loss > 0), leading[is_pipe]
     pipes, section = parts.element[leading_pipes], parts.section[leading_pipes]
     thickness = np.where(system.inner_length < parts.length, system.insulation.thickness(state.sized.sizes), 0.0)
-    in_feed = layout.elements(layout.is_pipe & layout.is_feed[parts.section])
+    in_feed = layout.is_pipe & layout.is_cold_pipe[parts.section]
+    units = [unit.element for unit in layout.detours.units] if layout.detours and len(state.unit_shares) > 1 else []
     return [
         *return_columns(system, state.sized),
         Column(Property.CIRCULATION_FLOW, pipes, np.where(state.is_unknown, np.nan, np.abs(state.flow))[section]),
-        Column(Property.CIRCULATION_FLOW, in_feed, state.pump_flow),
+        Column(Property.CIRCULATION_FLOW, parts.element[in_feed], np.abs(state.flow)[parts.section[in_feed]]),
+        Column(Property.CIRCULATION_FLOW, units, state.pump_flow * state.unit_shares[: len(units)]),
         Column(Property.HEAT_LOSS, parts.element[leading[has_loss]], heat_loss[has_loss]),
         Column(Property.OUTLET_TEMPERATURE, pipes, _pipe_outlets(system, state, pipes)),
         Column(Property.INSULATION_THICKNESS, pipes, thickness[leading_pipes]),
@@ -101,6 +103,10 @@ def _pipe_outlets(system: System, state: State, pipes: IntArray) -> FloatArray:
 
 def _rows(layout: Layout, state: State, temperature: FloatArray) -> tuple[SectionRow, ...]:
     rows = state.sized.rows(range(len(layout.sections)))
+    # Where a circuit's way through a mesh runs against the water, it gains that section's loss.
+    for section in np.flatnonzero((state.flow < 0) & (layout.circuit_count > 0)).tolist():
+        row = rows[section]
+        rows[section] = row._replace(pipe_loss=-row.pipe_loss, apparatus_loss=-row.apparatus_loss)
     for ring in layout.rings:
         loss = max(float(state.entry_loss[section]) for _, section in ring.branches)
         rows[ring.section] = rows[ring.section]._replace(pipe_loss=loss, velocity=0.0, gradient=0.0)
@@ -163,7 +169,10 @@ def _figures(system: System, state: State, done: SizedCirculation) -> tuple[Figu
     capacity = volumetric_heat_capacity(options, state.hot_drop) * LITRE / WATT_HOUR
     resistance = system_resistance(done.pump.flow, done.pump.pressure) * CUBIC_METRE_PER_HOUR**2 / HPA
     lowest = float(np.nanmin(done.outlet_temperature))
-    hot_loss, return_loss = float(lost[layout.is_hot].sum()), float(lost[layout.is_return].sum())
+    hot_loss, return_loss = (
+        float(lost[layout.carries_hot].sum()),
+        float(lost[~layout.carries_hot].sum()),
+    )
     figures = [
         Figure("hot_drop", "Cooling in the hot pipes, Δϑ", "Abkühlung im Warmwasser, Δϑ", state.hot_drop, "K"),
         Figure("hot_heat_loss", "Heat loss of the hot pipes", "Wärmeverlust der Warmwasserleitungen", hot_loss, "W"),
@@ -172,6 +181,16 @@ def _figures(system: System, state: State, done: SizedCirculation) -> tuple[Figu
         Figure("heat_capacity", "Heat capacity, ρ·c", "Wärmekapazität, ρ·c", capacity, "Wh/(l·K)"),
         Figure("system_curve", "System curve, k", "Anlagenkennlinie, k", resistance, "hPa/(m³/h)²"),
     ]
+    if layout.mixer is not None and layout.detours:
+        heated = sum(
+            s for u, s in zip(layout.detours.units, state.unit_shares, strict=True) if u.element != layout.mixer
+        )
+        through, past = (float(share * state.pump_flow / LITRE_PER_HOUR) for share in (heated, 1 - heated))
+        figures += [
+            Figure("stored_temperature", "Ahead of the mixer", "Vor dem Mischer", system.temperatures.stored, "°C"),
+            Figure("heater_flow", "Return to the heater", "Zirkulation zum Erwärmer", through, "l/h"),
+            Figure("mixer_flow", "Return to the mixer", "Zirkulation zum Mischer", past, "l/h"),
+        ]
     if options.method == "din1988-300":
         figures.append(Figure("mixing", "Mixing degree", "Beimischgrad", options.mixing))
     if options.method == "w553-simplified":

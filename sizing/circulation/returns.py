@@ -13,16 +13,17 @@ SLACK = 1e-6
 
 
 def choose_returns(system: System, flow: FloatArray) -> IntArray:
-    """Return the smallest sizes within the design velocity that never get narrower towards the pump."""
+    """Return the smallest sizes within their design velocity that never get narrower towards the pump."""
     table, options = system.table, system.options
-    velocity = friction.velocity(flow[:, np.newaxis], table.bore)
-    is_slow = velocity <= min(options.design_velocity, options.max_velocity)
+    velocity = friction.velocity(np.abs(flow)[:, np.newaxis], table.bore)
+    is_slow = velocity <= system.design_velocity[:, np.newaxis]
+    in_cycle = system.layout.in_cycle
     choice = table.smallest(is_slow & (table.bore >= LEAST_BORE - SLACK) & (table.dn >= options.min_dn))
     largest = _largest_allowed(system)
     choice = np.minimum(choice, largest)
     while True:
         bore = table.pick(choice).bore
-        needed = system.layout.back.largest_beyond(bore)
+        needed = np.where(in_cycle, bore, system.layout.back.largest_beyond(bore))
         widened = table.smallest(table.bore >= needed[:, np.newaxis] - SLACK)
         widened = np.minimum(widen_together(table, np.maximum(widened, choice), system.tapped), largest)
         if np.array_equal(widened, choice):

@@ -1,26 +1,32 @@
 """The flows, sizes, temperatures and losses that follow from one Δϑ."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
-from sizing.circulation.flows import Split, split_flow
+from sizing.circulation.cooling import drops
+from sizing.circulation.detours import Detours, divide_in_meshes
+from sizing.circulation.flows import TRACE, Split, split_flow
 from sizing.circulation.heat_losses import heat_losses
 from sizing.circulation.inliners import exchanged_heat
 from sizing.circulation.layout import Layout
 from sizing.circulation.options import CirculationOptions
+from sizing.circulation.plant import cylinder_share, unit_shares
 from sizing.circulation.returns import choose_returns
-from sizing.circulation.rings import cool_in_ring, divide_in_rings, throat_resistance
+from sizing.circulation.rings import divide_in_rings, throat_resistance
 from sizing.circulation.system import System, open_losses
+from sizing.circulation.thermostats import Thermostat, thermostats_at, with_thermostats
 from sizing.hydraulics import Conduits
 from sizing.physics import water
 from sizing.pipe_sizes import Sizes
 from sizing.section_results import SizedSections
 from sizing.units import LITRE, WATT_HOUR, BoolArray, FloatArray
-from topology.networks import NONE
 
 W553_HEAT_CAPACITY = 1.2 * WATT_HOUR / LITRE  # ρ·c, in J/(m³·K)
+MIXER_ROUNDS = 8
+SAME_SHARE = 1e-4
 FREE_ROUNDS = 4
 """After so many rounds of sizes and flows, a return may only grow, which ends a swing between two sizes."""
 
@@ -32,6 +38,8 @@ class State:
     hot_drop: float
     split: Split
     pump_flow: float
+    unit_shares: FloatArray
+    """Of the pump's flow, by heater and mixer."""
     flow: FloatArray
     sized: SizedSections
     entry_loss: FloatArray
@@ -43,6 +51,8 @@ class State:
     is_unknown: BoolArray
     """The members of a splitter's ring whose flow cannot be told without the throat's kv."""
     is_standing: BoolArray
+    thermostats: Mapping[int, Thermostat]
+    """By part."""
 
     @property
     def largest_drop(self) -> float:
@@ -62,38 +72,72 @@ def mean_temperature(options: CirculationOptions, hot_drop: float) -> float:
 
 
 def calculate(system: System, hot_drop: float) -> State:
+    """Behind a mixer the return's split follows from its temperature, and that a little from the split."""
+    layout, above_mixed = system.layout, system.above_mixed
+    share = cylinder_share(above_mixed, 2 * hot_drop, 0.0)
+    state = _calculate(system, hot_drop, share)
+    units = layout.detours.units if layout.detours else ()
+    bypass = [section for unit in units if unit.element == layout.mixer for section in unit.arrives]
+    for _ in range(MIXER_ROUNDS if bypass and above_mixed > 0 else 0):
+        lost = float(layout.sections.total(state.heat_loss)[layout.is_stored].sum())
+        link_drop = lost / (volumetric_heat_capacity(system.options, hot_drop) * state.pump_flow)
+        return_drop = float(np.average(state.outlet_drop[bypass], weights=np.abs(state.flow[bypass]) + TRACE))
+        before, share = share, cylinder_share(above_mixed, return_drop, link_drop)
+        if abs(share - before) < SAME_SHARE:
+            break
+        state = _calculate(system, hot_drop, share)
+    return state
+
+
+def _calculate(system: System, hot_drop: float, through_heaters: float) -> State:
     layout, options, sections = system.layout, system.options, system.layout.sections
-    capacity = volumetric_heat_capacity(options, hot_drop)
-    sizes, heat_loss, split, flow = _flows_and_sizes(system, capacity * hot_drop)
+    capacity, temperature = volumetric_heat_capacity(options, hot_drop), mean_temperature(options, hot_drop)
+    shares = unit_shares(layout, through_heaters)
+    sizes, heat_loss, split, flow = _flows_and_sizes(system, capacity * hot_drop, shares, temperature)
+    if layout.detours:
+        shares = np.array([flow[list(unit.arrives)].sum() for unit in layout.detours.units])
+        shares /= shares.sum()
     losses = open_losses(system, sizes)
-    conduits = Conduits.of(sections, losses, sizes, mean_temperature(options, hot_drop), system.core)
-    flow, entry_loss = divide_in_rings(system.model, layout, flow, lambda flows: conduits.at(flows).loss)
+    conduits = Conduits.of(sections, losses, sizes, temperature, system.core)
+    flow, entry_loss = divide_in_rings(system.model, layout, flow, conduits.loss_at)
     rate = capacity * np.abs(flow)
     given_off = heat_loss + exchanged_heat(layout, system.core, system.inner_length, heat_loss, rate)
     by_part = rate[sections.parts.section]
     cooling = np.divide(given_off, by_part, out=np.zeros(len(by_part)), where=by_part > 0)
-    inlet, outlet = _drops(layout, flow, sections.total(cooling), sections.total(heat_loss) / capacity)
+    lost = sections.total(heat_loss) / capacity
+    inlet, outlet = drops(layout, flow, sections.total(cooling), lost, system.above_mixed)
+    thermostats = {}
+    if system.is_thermostatic.any():
+        cooled = np.concatenate(([0.0], np.cumsum(cooling)))
+        since_inlet = cooled[:-1] - cooled[sections.offsets[sections.parts.section]]
+        thermostats = thermostats_at(system, options.temperature - inlet[sections.parts.section] - since_inlet)
+        losses = with_thermostats(losses, thermostats)
     is_unknown = np.zeros(len(flow), dtype=bool)
     for ring in layout.rings:
         if ring.splitter is not None and not throat_resistance(system.model, ring):
             is_unknown[list(ring.members)] = not flow[list(ring.members)].any()
+    open_state = Conduits.of(sections, losses, sizes, temperature, system.core) if thermostats else conduits
     return State(
         hot_drop=hot_drop,
         split=split,
         pump_flow=split.heat / (capacity * hot_drop),
+        unit_shares=shares,
         flow=flow,
-        sized=SizedSections(sections, losses, sizes, conduits.at(flow)),
+        sized=SizedSections(sections, losses, sizes, open_state.at(flow)),
         entry_loss=entry_loss,
         heat_loss=heat_loss,
         cooling=cooling,
         inlet_drop=inlet,
         outlet_drop=outlet,
         is_unknown=is_unknown,
-        is_standing=(flow == 0) & ~is_unknown,
+        is_standing=(flow == 0) & ~is_unknown & (layout.is_hot | layout.is_return),
+        thermostats=thermostats,
     )
 
 
-def _flows_and_sizes(system: System, heat_per_volume: float) -> tuple[Sizes, FloatArray, Split, FloatArray]:
+def _flows_and_sizes(
+    system: System, heat_per_volume: float, shares: FloatArray, temperature: float
+) -> tuple[Sizes, FloatArray, Split, FloatArray]:
     """The flows depend on the returns' heat losses, and so on the sizes that they decide."""
     layout = system.layout
     choice = choose_returns(system, np.zeros(len(layout.sections)))
@@ -101,8 +145,13 @@ def _flows_and_sizes(system: System, heat_per_volume: float) -> tuple[Sizes, Flo
     while True:
         sizes = system.table.pick(choice)
         heat_loss = heat_losses(system, sizes)
-        split = split_flow(layout, system.ways, layout.sections.total(heat_loss), system.options.mixing)
-        flow = layout.through(split.share) * (split.heat / heat_per_volume)
+        split = split_flow(layout, system.ways, _carried(layout, heat_loss), system.options.mixing)
+        pump_flow = split.heat / heat_per_volume
+        flow = layout.through(split.share) * pump_flow
+        if layout.detours:
+            conduits = Conduits.of(layout.sections, open_losses(system, sizes), sizes, temperature, system.core)
+            flow = flow + pump_flow * shares @ layout.detours.unit_ways
+            flow = divide_in_meshes(_free_cycles(system, layout.detours), flow, conduits.loss_at)
         chosen = choose_returns(system, flow)
         if next(rounds) > FREE_ROUNDS:
             chosen = np.maximum(chosen, choice)
@@ -111,19 +160,16 @@ def _flows_and_sizes(system: System, heat_per_volume: float) -> tuple[Sizes, Flo
         choice = chosen
 
 
-def _drops(layout: Layout, flow: FloatArray, cooling: FloatArray, lost: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return the drop at each section's inlet and outlet. `lost` is its heat loss over ρ·c."""
-    since_entry = np.zeros(len(flow))
-    for ring in layout.rings:
-        inlet, at_end = cool_in_ring(ring, flow, cooling, lost / flow[ring.section])
-        since_entry[list(ring.members)] = inlet
-        for at, section in ring.branches:
-            since_entry[section] = at_end[at]
-    outlet = layout.hot.along((cooling + since_entry) * layout.is_hot)
-    # Flows mix by their mean, so a return's drop times its flow is the sum of all that it has collected.
-    collected = (cooling + since_entry) * flow * layout.is_return
-    collected[layout.first_return] += outlet[layout.last_hot] * flow[layout.first_return]
-    np.divide(layout.back.beyond(collected), flow, out=outlet, where=layout.is_return)
-    is_last = layout.is_return & (layout.back.parent == NONE)
-    outlet[layout.is_feed] = np.average(outlet[is_last], weights=flow[is_last])
-    return outlet - cooling, outlet
+def _free_cycles(system: System, detours: Detours) -> FloatArray:
+    """Return the meshes, and the ways through further heaters unless a valve shares the water out between them."""
+    ways = detours.unit_ways[1 : len(system.layout.heaters)]
+    is_set = (system.layout.sections.total(system.is_valve.astype(float)) > 0) & ways.any(axis=0)
+    return detours.meshes if is_set.any() else np.concatenate((detours.meshes, ways))
+
+
+def _carried(layout: Layout, heat_loss: FloatArray) -> FloatArray:
+    """Return the losses by section, with those of further heaters' hot pipes on the first heater's."""
+    lost = layout.sections.total(heat_loss)
+    if layout.detours:
+        lost[layout.is_hot.argmax()] += lost[layout.carries_hot & ~layout.is_hot].sum()
+    return lost

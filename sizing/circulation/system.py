@@ -12,6 +12,7 @@ from sizing.circulation.flows import Ways, find_ways
 from sizing.circulation.inliners import inner_lengths
 from sizing.circulation.layout import Layout
 from sizing.circulation.options import CirculationOptions
+from sizing.circulation.plant import Temperatures, temperatures_of
 from sizing.insulation import Insulation, part_insulation
 from sizing.part_losses import PartLosses
 from sizing.physics import kv
@@ -21,6 +22,8 @@ from sizing.units import BoolArray, FloatArray
 from sizing.valve_names import stated_product
 from topology.networks import Way
 
+REMOTENESS = (0.2, 0.55, 0.9)
+"""Ours: the shares of the way to the farthest return at which the near, the design and the far velocity hold."""
 COVERED_BY_SHARE = (Role.PIPE, Role.FITTING, Role.SHUTOFF_VALVE)
 
 
@@ -31,10 +34,12 @@ class System:
     model: Model
     catalogue: Catalogue
     options: CirculationOptions
+    temperatures: Temperatures
     layout: Layout
     ways: Ways
     table: SizeTable
     tapped: list[list[int]]
+    design_velocity: FloatArray
     losses: PartLosses
     core: FloatArray
     insulation: Insulation
@@ -46,6 +51,11 @@ class System:
     """The static valves with neither a product nor a stated loss."""
     heater_loses: bool
     """The heater has a loss worth naming, which lies outside the circuits."""
+
+    @property
+    def above_mixed(self) -> float:
+        """By how much the heater's water is warmer than that which sets out."""
+        return self.temperatures.stored - self.options.temperature
 
 
 def with_default_valve(model: Model, layouts: list[Layout], catalogue: Catalogue, product: str | None) -> Model:
@@ -65,7 +75,12 @@ def prepare(
     model: Model, design: PotableDesign, catalogue: Catalogue, options: CirculationOptions, layout: Layout
 ) -> System:
     parts = layout.sections.parts
-    is_valve = layout.has_role(*REGULATING) & (layout.circuit_count[parts.section] > 0) & (parts.way != Way.STEM)
+    temperatures = temperatures_of(model, layout, options)
+    can_be_set = layout.circuit_count > 0
+    if layout.detours:
+        can_be_set = (can_be_set | layout.in_cycle) & ~layout.detours.in_mesh
+    is_valve = layout.has_role(*REGULATING) & can_be_set[parts.section] & (parts.way != Way.STEM)
+    is_return = layout.carries_return
     is_thermostatic = is_valve & layout.has_role(Role.THERMOSTATIC_VALVE)
     is_unspecified = np.zeros(len(is_valve), dtype=bool)
     for part in np.flatnonzero(is_valve).tolist():
@@ -76,13 +91,13 @@ def prepare(
     return System(
         model=model,
         catalogue=catalogue,
-        options=options,
+        options=temperatures.options,
+        temperatures=temperatures,
         layout=layout,
         ways=find_ways(layout, options.mixing),
         table=_table(design, layout),
-        tapped=[
-            rest for group in tapped_groups(layout.sections) if (rest := [s for s in group if layout.is_return[s]])
-        ],
+        tapped=[rest for group in tapped_groups(layout.sections) if (rest := [s for s in group if is_return[s]])],
+        design_velocity=_design_velocities(layout, options),
         losses=_losses(model, catalogue, options, layout, design),
         core=core,
         insulation=part_insulation(model, layout.sections),
@@ -121,16 +136,31 @@ def open_losses(system: System, sizes: Sizes) -> PartLosses:
     return PartLosses(losses.zeta * ~is_assumed, resistance, losses.fixed, losses.friction_length * ~is_assumed, ())
 
 
+def _design_velocities(layout: Layout, options: CirculationOptions) -> FloatArray:
+    """Fast returns near the pump use up what the near circuits have to spare, and slow far ones spare the pump."""
+    velocity = np.full(len(layout.sections), options.design_velocity)
+    length = layout.sections.total(layout.sections.parts.length) * layout.is_return
+    to_pump = layout.back.along(length) - length
+    if len(layout.last_hot) > 1 and to_pump.max() > 0:
+        steps = (options.near_velocity, options.design_velocity, options.far_velocity)
+        velocity = np.where(layout.is_return, np.interp(to_pump / to_pump.max(), REMOTENESS, steps), velocity)
+    return np.minimum(velocity, options.max_velocity)
+
+
 def _heater_loses(design: PotableDesign, layout: Layout) -> bool:
     """The heater is the last part of the section ahead of the first hot one."""
     sections, losses = design.network.sections, design.sized.losses
+    if layout.carries_return[layout.is_hot][0]:
+        return True  # It only reheats, so it is an exchanger or a flow heater.
     part = sections.offsets[sections.upstream[layout.network_section[layout.is_hot][0]] + 1] - 1
     return bool(sections.parts.element[part] == layout.heater and (losses.fixed[part] or losses.resistance[part]))
 
 
 def _table(design: PotableDesign, layout: Layout) -> SizeTable:
     table, rows = design.table, layout.network_section
-    columns = np.where(layout.is_return[:, np.newaxis], np.arange(table.bore.shape[1]), design.choice[rows, np.newaxis])
+    columns = np.where(
+        layout.carries_return[:, np.newaxis], np.arange(table.bore.shape[1]), design.choice[rows, np.newaxis]
+    )
     at = rows[:, np.newaxis], columns
     return SizeTable(
         materials=[table.materials[row] for row in rows.tolist()],
@@ -138,7 +168,7 @@ def _table(design: PotableDesign, layout: Layout) -> SizeTable:
         dn=table.dn[at],
         outer=table.outer[at],
         bore=table.bore[at],
-        count=np.where(layout.is_return, table.count[rows], 1),
+        count=np.where(layout.carries_return, table.count[rows], 1),
         kept=table.kept[rows],
         modelled_bore=table.modelled_bore[layout.network_part],
         findings=(),
@@ -166,7 +196,7 @@ def _losses(
         zeta[layout.has_role(*COVERED_BY_SHARE)] = 0.0
         length *= 1 + options.fittings_share
     # A circuit runs from the heater's outlet to its inlet. A splitter's throat is solved with its ring.
-    is_heater = (element == layout.heater) & ~layout.is_pipe
+    is_heater = layout.in_heater
     zeta[is_heater] = fixed[is_heater] = 0.0
     splitters = [ring.splitter for ring in layout.rings if ring.splitter is not None]
     resistance[is_heater | np.isin(element, splitters)] = 0.0

@@ -1,5 +1,6 @@
 """Chooses the sizes of a network's cold and hot sections."""
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from sizing.potable.least_volume import least_volume
 from sizing.potable.pressures import PER_METRE, with_boosters_set
 from sizing.potable.problem import Problem
 from sizing.potable.rings import member_indices
+from sizing.potable.second_ways import bank_shares
 from sizing.potable.setup import Setup
 from sizing.potable.standard import Friction, standard_sizes
 from sizing.trees import path_sum, subtree_max
@@ -43,8 +45,9 @@ def choose_sizes(setup: Setup, remarks: Remarks, given: IntArray | None = None) 
     sizes, gap = _solve(setup, problem)
     count = setup.network.supply_count
     groups = [group for group in tapped_groups(setup.network.sections) if group[-1] < count]
-    if setup.network.mixers:
-        problem = _with_mixers_served(setup, problem, sizes)
+    groups += _like_sections_of_banks(setup)
+    if setup.network.mixers or setup.network.banks:
+        problem = _with_second_ways_served(setup, problem, sizes)
         sizes, gap = _solve(setup, problem)
     # A tapped pipe has one size. Widening it frees pressure, which the others may then use.
     while ((tied := _tied(setup, sizes, groups)) > sizes).any():
@@ -84,7 +87,11 @@ def _problem(setup: Setup) -> Problem:
     low[members] = high[members] = bore[members] = loss[members] = 0
     supply = pressures.supply_pressure + PER_METRE * pressures.source_height
     parent = setup.network.sections.upstream[:count]
-    return Problem(parent, bore, loss, low, high, supply, pressures.need, pressures.outlet, pressures.is_booster)
+    joins = [twin.joins for bank in setup.network.banks for twin in bank.twins]
+    terms = (pressures.need, pressures.outlet, pressures.is_booster)
+    return Problem(
+        parent, bore, loss, low, high, supply, *terms, tuple(np.flatnonzero(np.isin(parent, joins)).tolist())
+    )
 
 
 def _smallest_for(setup: Setup, gradient: float) -> IntArray:
@@ -108,14 +115,28 @@ def _solve(setup: Setup, problem: Problem) -> tuple[IntArray, float | None]:
     return least_volume(problem, lengths[:, np.newaxis] * friction.area(problem.bore), sizes)
 
 
-def _with_mixers_served(setup: Setup, problem: Problem, sizes: IntArray) -> Problem:
-    """Let each mixer's cold side need what the mixed pipes need, and keep those from getting any narrower."""
-    need, onward, is_mixer = problem.need.copy(), problem.onward_needs(sizes), np.zeros(len(sizes))
-    for mixer in setup.network.mixers:
-        need[mixer.cold_section] = onward[mixer.hot_section]
-        is_mixer[mixer.hot_section] = 1.0
-    is_mixed = path_sum(problem.parent, is_mixer) > is_mixer
-    return replace(problem, need=need).narrowing(np.where(is_mixed, sizes, 0))
+def _with_second_ways_served(setup: Setup, problem: Problem, sizes: IntArray) -> Problem:
+    """Let each second way need what the pipes behind its end need, and keep those from getting any narrower."""
+    network, is_joined = setup.network, np.zeros(len(sizes))
+    cold_legs = [(mixer.cold_section, mixer.hot_section) for mixer in network.mixers]
+    # A twin may join the way of an earlier one, whose need must be known by then.
+    for ways in (cold_legs, *([(twin.last, twin.joins)] for bank in network.banks for twin in bank.twins)):
+        need, onward = problem.need.copy(), problem.onward_needs(sizes)
+        for end, joins in ways:
+            need[end], is_joined[joins] = onward[joins], 1.0
+        problem = replace(problem, need=need)
+    return problem.narrowing(np.where(path_sum(problem.parent, is_joined) > is_joined, sizes, 0))
+
+
+def _like_sections_of_banks(setup: Setup) -> list[list[int]]:
+    """Heaters take equal shares only through pipes of one size."""
+    sections, alike = setup.network.sections, defaultdict(list)
+    for bank in setup.network.banks:
+        shares = bank_shares(sections.upstream[: setup.network.supply_count], bank)
+        for section in np.flatnonzero(shares < 1).tolist():
+            if setup.flows.rule[section] == "parallel" and not setup.table.kept[section]:
+                alike[bank.first, sections.services[section], round(shares[section], 6)].append(section)
+    return list(alike.values())
 
 
 def _tied(setup: Setup, sizes: IntArray, groups: list[list[int]]) -> IntArray:

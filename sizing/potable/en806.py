@@ -107,6 +107,7 @@ def _refusal(model: Model, network: PotableNetwork, demands: Sequence[Demand], c
         "en806_dwellings": sorted(kitchens | baths) if is_large else [],
         "en806_fixture": [demand.fixture for demand in demands if is_special(demand)],
         "en806_layout": [e for ring in network.rings for s in ring.members for e in network.sections.elements_of(s)]
-        + [index for index in parts if model.elements[index].role is Role.BOOSTER],
+        + [index for index in parts if model.elements[index].role is Role.BOOSTER]
+        + [twin.heater for bank in network.banks for twin in bank.twins],
     }
     return next((Refusal(cause, elements) for cause, elements in causes.items() if elements), None)

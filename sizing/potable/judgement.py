@@ -53,6 +53,9 @@ def remark_on_layout(setup: Setup, remarks: Remarks) -> None:
         pipes = pipes_of(setup, load.ring.members)
         remarks.add("large-ring", [] if load.is_local else pipes)
         remarks.add("large-ring/nested", pipes if load.holds_a_ring else [])
+    for bank in setup.network.banks:
+        heaters = [int(setup.pressures.end_element[bank.first]), *(twin.heater for twin in bank.twins)]
+        remarks.add("parallel-heaters", heaters)
     if not setup.network.loops:
         remarks.add("unmatched-inliner", pipes_of(setup, np.flatnonzero(setup.core).tolist()))
     if setup.flows.total.max() > CURVE_TO:

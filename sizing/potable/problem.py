@@ -30,6 +30,15 @@ class Problem:
     """The head that a reducer or booster at a section's end is set to, else inf."""
     is_booster: BoolArray
     """It gives `outlet` whatever it gets. A reducer gives no more than it gets."""
+    gathering: tuple[int, ...] = ()
+    """The sections that take the water of heaters in parallel, and so may be wider than their parent."""
+
+    @property
+    def width_parent(self) -> IntArray:
+        """The section than which each may not be wider."""
+        parent = self.parent.copy()
+        parent[list(self.gathering)] = -1
+        return parent
 
     @property
     def zone_parent(self) -> IntArray:
@@ -65,7 +74,7 @@ class Problem:
 
     def widest_below(self) -> IntArray:
         """Return for each section, by the size of its parent, its own widest size that is allowed and no wider."""
-        above = np.where(self.parent[:, np.newaxis] < 0, np.inf, self.bore[self.parent]) + SAME_BORE
+        above = np.where(self.width_parent[:, np.newaxis] < 0, np.inf, self.bore[self.parent]) + SAME_BORE
         fitting = sum((self.bore[:, [size]] <= above).astype(np.int64) for size in range(self.bore.shape[1]))
         return np.asarray(np.clip(fitting - 1, self.low[:, np.newaxis], self.high[:, np.newaxis]))
 
@@ -74,7 +83,7 @@ class Problem:
 
         Where a kept size rules that out, the lower bound holds.
         """
-        parent, bore = self.parent.tolist(), self.bore.tolist()
+        parent, bore = self.width_parent.tolist(), self.bore.tolist()
         lows, highs = np.clip(low, self.low, None).tolist(), self.high.tolist()
         for section in range(len(parent) - 1, -1, -1):
             lows[section] = min(lows[section], highs[section])
@@ -95,6 +104,7 @@ class Problem:
         start, sizes = self.start_heads(choice).tolist(), choice.tolist()
         loss, bore, low = self.loss.tolist(), self.bore.tolist(), self.low.tolist()
         need, is_booster = self.need.tolist(), self.is_booster.tolist()
+        caps = self.width_parent.tolist()
         onward, widest = [-np.inf] * (len(sizes) + 1), [0.0] * (len(sizes) + 1)
         for section, above in reversed(list(enumerate(self.parent.tolist()))):
             own = need[section] if is_booster[section] else max(need[section], onward[section])
@@ -107,5 +117,5 @@ class Problem:
                 size -= 1
             sizes[section] = size
             onward[above] = max(onward[above], own + loss[section][size])
-            widest[above] = max(widest[above], bore[section][size])
+            widest[caps[section]] = max(widest[caps[section]], bore[section][size])
         return np.array(sizes)

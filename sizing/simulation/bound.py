@@ -18,7 +18,7 @@ def is_hopeless(built: Installation, controls: Controls) -> bool:
     """
     layout, sections, (outlet, needed) = built.layout, built.layout.sections, controls.aim
     setup, part = controls.setup, controls.pump_part
-    if len(setup.pumps) > 1 or not (part == NONE or layout.is_common[sections.parts.section[part]]):
+    if layout.detours or len(setup.pumps) > 1 or not (part == NONE or layout.is_common[sections.parts.section[part]]):
         return False
     lost = built.heat_loss(needed, setup.transfer)
     if (built.system.insulation.ambient > needed).any():

@@ -77,14 +77,18 @@ def _system(
 ) -> SimulatedSystem:
     part, aim = controls.pump_part, controls.aim
     pressure = pressure_of(controls.setup.pumps[part], found.flow_at(part))
-    heat_loss = max(-float(found.solution.heat_loss[found.heater]), 0.0)
+    heat_loss = max(-float(found.solution.heat_loss[found.heaters].sum()), 0.0)
     power = _pump_power(built, controls, options, found, remarks)
-    returning = float(found.solution.inlet_temperature[found.heater])
+    returning = float(found.solution.inlet_temperature[found.heaters].min())
     figures = [
         Figure("supply_temperature", "At the heater's outlet", "Am Austritt des Erwärmers", aim.outlet, "°C"),
         Figure("return_temperature", "Back at the heater", "Zurück am Erwärmer", returning, "°C"),
         Figure("needed_temperature", "To be kept everywhere", "Überall einzuhalten", aim.needed, "°C"),
     ]
+    if found.bypass is not None:
+        past = float(found.solution.flow[found.bypass]) / LITRE_PER_HOUR
+        figures[0] = figures[0]._replace(en="At the mixer's outlet", de="Am Austritt des Mischers")
+        figures.append(Figure("mixer_flow", "Return to the mixer", "Zirkulation zum Mischer", past, "l/h"))
     if controls.pump_product:
         figures.append(Figure("pump_curve", "Pump curve", "Pumpenkennlinie", controls.pump_product))
     if power is not None:
@@ -130,13 +134,18 @@ def _pump_power(
 def _columns(built: Installation, found: Operation) -> tuple[Column, ...]:
     layout, element = built.layout, built.layout.sections.parts.element
     # A fitting, valve or pump has the velocity of its largest flow, in the bore of that section.
-    others = np.flatnonzero(~layout.is_pipe & (element != layout.heater) & np.isfinite(found.flow))
+    others = np.flatnonzero(~layout.is_pipe & ~layout.in_heater & np.isfinite(found.flow))
     others = others[np.argsort(-np.abs(found.flow[others]).round(12), kind="stable")]
     others = others[np.unique(element[others], return_index=True)[1]]
     columns = [*found.bridge.columns(found.solution), Column(Property.VELOCITY, element[others], found.speed[others])]
     if not built.system.model.elements[layout.heater].is_pipe:
         columns += [
-            Column(Property.FLOW, [layout.heater], abs(found.flow_at(NONE))),
-            Column(Property.OUTLET_TEMPERATURE, [layout.heater], found.setup.temperature),
+            Column(Property.FLOW, layout.heaters, np.abs(found.solution.flow[found.heaters])),
+            Column(Property.OUTLET_TEMPERATURE, layout.heaters, found.solution.outlet_temperature[found.heaters]),
+        ]
+    if found.bypass is not None and layout.mixer is not None:
+        columns += [
+            Column(Property.FLOW, [layout.mixer], abs(found.flow_at(NONE))),
+            Column(Property.OUTLET_TEMPERATURE, [layout.mixer], found.setup.temperature),
         ]
     return tuple(columns)

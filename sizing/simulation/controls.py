@@ -10,6 +10,7 @@ from ifc_adapter.terms import Role
 from sizing.catalogue import Valve
 from sizing.circulation.checks import find_pump
 from sizing.circulation.hot_drop import allowed_drop
+from sizing.circulation.thermostats import GENERIC
 from sizing.pumps import named_pump, pump_curve
 from sizing.simulation.installation import Installation
 from sizing.simulation.options import SimulationOptions
@@ -20,7 +21,6 @@ from sizing.valves import kv_at, read_preset
 from topology.networks import NONE
 from topology.remarks import Remarks
 
-GENERIC_THERMOSTAT = "generic_thermostatic"
 SLACK = 1e-6  # K
 
 
@@ -127,11 +127,12 @@ def _as_built(built: Installation, static: list[int], products: dict[int, Valve]
 def _thermostat(built: Installation, part: int, disinfected_at: float | None, remarks: Remarks) -> ThermostaticValve:
     """Return a valve's curve. In disinfection it has reached its position, and cooler water does not undo that."""
     given, curves, at = _inputs(built, part), built.system.catalogue.thermostatic_valves, [element_at(built, part)]
-    key = given.product if given.product and given.product in curves else GENERIC_THERMOSTAT
+    key = given.product if given.product and given.product in curves else GENERIC
     curve = curves[key]
-    set_temperature = given.set_temperature or curve.set_temperature
+    designed = next((valve.set_temperature for valve in built.valves if valve.part == part), None)
+    set_temperature = given.set_temperature or designed or curve.set_temperature
     temperatures, values = np.add(curve.above_set_k, set_temperature), np.array(curve.kv_m3_h)
-    if key == GENERIC_THERMOSTAT:
+    if key == GENERIC:
         values *= (given.kvs or values.max()) / values.max()
         remarks.add("simulated-valves/generic", at, temperature=float(set_temperature))
     elif given.kvs:

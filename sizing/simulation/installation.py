@@ -96,7 +96,7 @@ def _transfer(system: System, insulation: Insulation, sizes: Sizes) -> FloatArra
     if system.options.heat_transfer:
         transfer = np.where(insulation.thickness_is_assumed, system.options.heat_transfer, transfer)
     inside = np.divide(system.inner_length, parts.length, out=np.zeros(len(transfer)), where=parts.length > 0)
-    return np.where(layout.is_pipe | (parts.element != layout.heater), transfer * np.maximum(1 - inside, 0), 0.0)
+    return np.where(~layout.in_heater, transfer * np.maximum(1 - inside, 0), 0.0)
 
 
 def _heat_loss(system: System, temperature: float, transfer: FloatArray) -> FloatArray:

@@ -26,8 +26,9 @@ class Junctions(NamedTuple):
     start: IntArray
     """By section, as the next: its node."""
     end: IntArray
-    heater_inlet: int
-    heater_outlet: int
+    heaters: list[tuple[int, int]]
+    """The inlet and the outlet of each, as of the next: the way by which the return passes the mixer."""
+    bypass: tuple[int, int] | None
     throats: list[Throat]
     resistance: FloatArray
     """By part: the throats that lie in a ring's own members."""
@@ -35,14 +36,18 @@ class Junctions(NamedTuple):
 
 def join(built: Installation) -> Junctions:
     layout, sections = built.layout, built.layout.sections
-    start, end = sections.start_node.copy(), sections.end_node.copy()
-    inlet = int(max(start.max(), end.max())) + 1
-    outlet = inlet + 1
-    is_last = layout.is_return & (layout.back.parent == NONE)
-    feed = np.flatnonzero(layout.is_feed)
-    end[is_last] = start[feed[0]] if len(feed) else inlet
-    end[feed[-1:]] = inlet
-    start[layout.is_hot & np.isin(start, start[layout.is_hot & (layout.hot.parent == NONE)])] = outlet
+    if detours := layout.detours:
+        start, end = detours.start.copy(), detours.end.copy()
+        ways = {unit.element: (detours.inlet_of(unit), unit.outlet) for unit in detours.units}
+    else:
+        start, end = sections.start_node.copy(), sections.end_node.copy()
+        inlet = int(max(start.max(), end.max())) + 1
+        ways = {layout.heater: (inlet, inlet + 1)}
+        is_last = layout.is_return & (layout.back.parent == NONE)
+        feed = np.flatnonzero(layout.is_feed)
+        end[is_last] = start[feed[0]] if len(feed) else inlet
+        end[feed[-1:]] = inlet
+        start[layout.is_hot & np.isin(start, start[layout.is_hot & (layout.hot.parent == NONE)])] = inlet + 1
     throats, resistance = [], np.zeros(len(sections.parts.element))
     for ring in layout.rings:
         entry, last = int(start[ring.section]), ring.members[-1]
@@ -56,7 +61,8 @@ def join(built: Installation) -> Junctions:
             start[passing] = end[last]
             left_out = tuple(member for member in ring.members if built.is_unknown[member])
             throats.append(Throat(entry, int(end[last]), throat, left_out))
-    return Junctions(start, end, inlet, outlet, throats, resistance)
+    bypass = None if layout.mixer is None else ways.get(layout.mixer)
+    return Junctions(start, end, [ways[heater] for heater in layout.heaters], bypass, throats, resistance)
 
 
 def _passing(built: Installation, ring: Ring) -> IntArray | None:

@@ -13,6 +13,7 @@ from sizing.physics import friction, kv
 from sizing.simulation.bridge import Bridge, lay_out
 from sizing.simulation.installation import Installation
 from sizing.simulation.junctions import join
+from sizing.simulation.mixer import mixer_resistances, settle_mixer
 from sizing.simulation.pieces import cut
 from sizing.simulation.pipe_heat import PipeHeat
 from sizing.solver import (
@@ -59,8 +60,9 @@ class Operation:
     setup: Setup
     bridge: Bridge
     solution: Solution
-    heater: int
-    """The solver's element."""
+    heaters: list[int]
+    """The solver's elements, as the next."""
+    bypass: int | None
     flow: FloatArray
     """By part, as the next two; NaN where it is unknown."""
     speed: FloatArray
@@ -69,8 +71,9 @@ class Operation:
     """By section: the lowest temperature, or the heater's where there is none."""
 
     def flow_at(self, part: int) -> float:
-        """Return a part's flow, or at NONE the heater's."""
-        return float(self.solution.flow[self.heater] if part == NONE else self.flow[part])
+        """Return a part's flow, or at NONE all that circulates."""
+        units = [*self.heaters, *([] if self.bypass is None else [self.bypass])]
+        return float(self.solution.flow[units].sum() if part == NONE else self.flow[part])
 
 
 class Failure(NamedTuple):
@@ -85,12 +88,28 @@ class Rig:
         self._sections = replace(self._pieces.sections, start_node=self._junctions.start, end_node=self._junctions.end)
         self._chosen = np.flatnonzero((np.diff(self._sections.offsets) > 0) & ~built.is_unknown)
         section = built.layout.sections.parts.section
+        self._position = 0.0
         # In a ring the members' direction is arbitrary, so a check valve counts only where the design passes forwards.
         self._check_valves = np.flatnonzero(built.layout.has_role(Role.CHECK_VALVE) & (built.design_flow[section] > 0))
 
     def run(self, setup: Setup) -> Operation | Failure:
+        """Return the steady state. A mixer moves until it gives its temperature, or reaches its stop."""
+        if self._junctions.bypass is None:
+            return self._run(setup, 0.0)
+        outlet = self._junctions.bypass[1]
+
+        def too_warm(position: float) -> tuple[float, Operation | Failure]:
+            found = self._run(setup, position)
+            if isinstance(found, Failure):
+                return 0.0, found
+            return float(found.solution.temperature[found.bridge.node[outlet]]) - setup.temperature, found
+
+        self._position, found = settle_mixer(too_warm, self._position)
+        return found
+
+    def _run(self, setup: Setup, position: float) -> Operation | Failure:
         bridge = self._lay_out(setup)
-        heater = self._close(bridge, setup)
+        heaters, bypass = self._close(bridge, setup, position)
         self._fit(bridge, setup)
         network = self._with_annuli(bridge)
         guess = bridge.by_element(self.built.design_flow[self._sections.parts.section])
@@ -102,7 +121,7 @@ class Rig:
             return Failure(self._place(bridge, error.element), error)
         if isinstance(outcome, NotConverged):
             return Failure(self._place(bridge, outcome.element), outcome)
-        return self._read(setup, bridge, outcome, heater)
+        return self._read(setup, bridge, outcome, heaters, bypass)
 
     def _lay_out(self, setup: Setup) -> Bridge:
         built, part, fraction = self.built, self._pieces.part, self._pieces.fraction
@@ -119,19 +138,36 @@ class Rig:
         losses = PartLosses(zeta, resistance, fixed, rubbing, ())
         return lay_out(self._sections, built.sizes, losses, heat, chosen=self._chosen)
 
-    def _close(self, bridge: Bridge, setup: Setup) -> int:
-        """Add the ways that are no parts, and return the heater's element."""
+    def _close(self, bridge: Bridge, setup: Setup, position: float) -> tuple[list[int], int | None]:
+        """Add the ways that are no parts, and return the elements of the heaters and of the mixer's bypass."""
         built, junctions, builder, node = self.built, self._junctions, bridge.builder, bridge.node
         lost = built.heat_loss(setup.temperature, setup.transfer)
         for throat in junctions.throats:
             element = builder.add(node[throat.start], node[throat.end], Resistance(throat.resistance))
             if throat.left_out:
                 builder.fit(element, FixedLoad(float(lost[list(throat.left_out)].sum())))
-        inlet, outlet = node[junctions.heater_inlet], node[junctions.heater_outlet]
-        heater = builder.add(inlet, outlet, Heater(setup.temperature), Resistance(built.heater_resistance))
+        layout, stored = built.layout, setup.temperature
+        if layout.mixer is not None:
+            stored = max(stored, built.system.temperatures.stored)
+        heaters = [
+            builder.add(node[inlet], node[outlet], Heater(stored), Resistance(built.heater_resistance))
+            for inlet, outlet in junctions.heaters
+        ]
+        units, bypass = list(heaters), None
+        if junctions.bypass:
+            hot_side, cold_side = mixer_resistances(position, built.duty)
+            bypass = builder.add(*(node[end] for end in junctions.bypass), Resistance(cold_side), CheckValve())
+            parts = layout.sections.parts
+            bridge.fit(
+                self._pieces.first[(parts.element == layout.mixer) & layout.is_hot[parts.section]], Resistance(hot_side)
+            )
+            units.append(bypass)
         if NONE in setup.pumps:
-            builder.fit(heater, setup.pumps[NONE])
-        return heater
+            # A pump that is missing drives all circuits: in the return that they share, or else at each unit.
+            shared = np.flatnonzero(layout.is_return & layout.is_common & ~layout.in_cycle) if len(units) > 1 else []
+            at = [bridge.element[self._sections.offsets[shared[-1]]]] if len(shared) else units
+            builder.fit(np.array(at), setup.pumps[NONE])
+        return heaters, bypass
 
     def _fit(self, bridge: Bridge, setup: Setup) -> None:
         first = self._pieces.first
@@ -169,16 +205,24 @@ class Rig:
             return self.built.layout.heater
         return int(self._sections.parts.element[bridge.part_of(element)])
 
-    def _read(self, setup: Setup, bridge: Bridge, solution: Solution, heater: int) -> Operation:
+    def _read(
+        self, setup: Setup, bridge: Bridge, solution: Solution, heaters: list[int], bypass: int | None
+    ) -> Operation:
         first = self._pieces.first
         lowest = np.full(len(self._sections), setup.temperature)
         coldest = np.minimum(solution.inlet_temperature, solution.outlet_temperature)
         np.fmin.at(lowest, self._sections.parts.section, bridge.by_part(coldest))
+        layout = self.built.layout
+        if layout.detours and bypass is not None and self.built.system.temperatures.stored <= setup.temperature:
+            # The mixer has shut its bypass, as it does for disinfection.
+            mixer = [unit.element for unit in layout.detours.units].index(layout.mixer or 0)
+            lowest[(layout.detours.unit_ways[mixer] > 0) & (layout.circuit_count == 0)] = setup.temperature
         return Operation(
             setup=setup,
             bridge=bridge,
             solution=solution,
-            heater=heater,
+            heaters=heaters,
+            bypass=bypass,
             flow=bridge.by_part(solution.flow)[first],
             speed=np.abs(bridge.by_part(solution.velocity)[first]),
             loss=np.add.reduceat(bridge.by_part(solution.pressure_loss), first),

@@ -1,7 +1,7 @@
 """Builds each source's network from the layout: sections, draws, rings, mixers and loops."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
@@ -10,9 +10,11 @@ import numpy as np
 from ifc_adapter.records import Model
 from ifc_adapter.terms import Kind, Role, Service
 from topology.graph import Link, PortGraph
-from topology.networks import NONE, Draw, Indices, Loop, Mixer, PotableNetwork, Ring, Sections
+from topology.networks import NONE, Bank, Draw, Indices, Mixer, PotableNetwork, Ring, Sections, Twin
 from topology.potable.layout import Layout
+from topology.potable.loops import Built, PlannedLoop, loop_of
 from topology.potable.sources import Source
+from topology.potable.twins import TwinWay
 from topology.sections import Step, build_sections, chain_steps
 
 ENDS_A_SECTION = frozenset(
@@ -33,8 +35,16 @@ class _Plan:
     cold_ways: list[int] = field(default_factory=list)
     """The nodes at which cold water leaves a heater unheated."""
     rings: list[list[Step]] = field(default_factory=list)
-    loops: list[tuple[int, int, int | None]] = field(default_factory=list)
-    """Heater, end node of its returns, node where they enter the feed."""
+    twins: list[tuple[TwinWay, int]] = field(default_factory=list)
+    """Each with the end node of its way."""
+    loops: list[PlannedLoop] = field(default_factory=list)
+    real: dict[int, int] = field(default_factory=dict)
+    """The graph's node for each one that cuts a way off it."""
+
+    def stand_in(self, node: int, fresh: Iterator[int]) -> int:
+        self.breaks.add(node)
+        self.real[number := next(fresh)] = node
+        return number
 
 
 def assemble(
@@ -78,7 +88,11 @@ def _plan(model: Model, graph: PortGraph, layout: Layout, sources: Sequence[Sour
                 plan.breaks.add(node)
                 plan.cold_ways.append(node)
             # A pump in a cold pipe is a booster, and a pressure zone begins only with a section.
-            if role in ENDS_A_SECTION or (role is Role.PUMP and tree.service[node] is Service.COLD):
+            if (
+                role in ENDS_A_SECTION
+                or tree.via[node] in tree.heating
+                or (role is Role.PUMP and tree.service[node] is Service.COLD)
+            ):
                 plan.breaks.add(node)
     for fixture, node, is_pipe in layout.taps:
         plan, end = plans[tree.source[node]], node if is_pipe else next(fresh)
@@ -90,20 +104,66 @@ def _plan(model: Model, graph: PortGraph, layout: Layout, sources: Sequence[Sour
         link, end = tree.links[index], next(fresh)
         plans[tree.source[link.a]].steps.append(Step(link, link.a, end, Service.COLD))
         plans[tree.source[link.a]].cold_legs.append((link.element, link.b, end))
-    _plan_returns(layout, plans, fresh)
+    _plan_twins(layout, plans, fresh)
+    for heater, ways in layout.returns.items():
+        plan = plans[next(tree.source[way.start] for way in ways if way.start in layout.supplied)]
+        _plan_loop(layout, plan, heater, fresh)
     return plans
 
 
-def _plan_returns(layout: Layout, plans: dict[int, _Plan], fresh: Iterator[int]) -> None:
+def _plan_twins(layout: Layout, plans: dict[int, _Plan], fresh: Iterator[int]) -> None:
     tree = layout.tree
-    for heater, ways in layout.returns.items():
-        starts = {way.start for way in ways if way.start not in tree.feed_returns}
-        plan, end = plans[next(tree.source[way.start] for way in ways if way.start in layout.supplied)], next(fresh)
-        for index, start, stop in ways:
-            plan.steps.append(Step(tree.links[index], start, stop if stop in starts else end, Service.CIRCULATION))
-        feeds = [way.end for way in ways if way.end in tree.feed_returns]
-        plan.breaks.update(feeds)
-        plan.loops.append((heater, end, feeds[0] if feeds else None))
+    for twin in layout.twins:
+        link, start, join = twin.ways[-1]
+        plan = plans[tree.source[start]]
+        end = plan.stand_in(join, fresh)
+        plan.steps.append(Step(tree.links[link], start, end, tree.service[start]))
+        plan.twins.append((twin, end))
+
+
+def _plan_loop(layout: Layout, plan: _Plan, heater: int, fresh: Iterator[int]) -> None:
+    tree, ways, entries = layout.tree, layout.returns[heater], layout.entries[heater]
+    starts = {way.start for way in ways if way.start not in tree.feed_returns}
+    feeds = [way.end for way in ways if way.end in tree.feed_returns]
+    enters = feeds[0] if feeds else entries[0].node
+    end = plan.stand_in(enters, fresh)
+    plan.breaks.update(feeds)
+    for index, start, stop in ways:
+        plan.steps.append(Step(tree.links[index], start, stop if stop in starts else end, Service.CIRCULATION))
+    detour_nodes = set()
+    for run in layout.detours.get(heater, ()):
+        steps = [Step(tree.links[link], start, stop, Service.CIRCULATION) for link, start, stop in run]
+        if len(run) == 1 and not steps[0].link.is_leg:
+            # With both its ends cut off, a step's heights are read from its link, the far end first.
+            steps[0] = steps[0]._replace(link=steps[0].link._replace(a=run[0].end, b=run[0].start))
+        steps[0] = steps[0]._replace(start=plan.stand_in(run[0].start, fresh))
+        steps[-1] = steps[-1]._replace(end=plan.stand_in(run[-1].end, fresh))
+        plan.steps += steps
+        detour_nodes.add(steps[-1].end)
+    leads = layout.reheaters[heater].lead if heater in layout.reheaters else []
+    lead = [Step(tree.links[link], start, stop, Service.CIRCULATION) for link, start, stop in leads]
+    if lead:
+        lead[-1] = lead[-1]._replace(end=plan.stand_in(lead[-1].end, fresh))
+        plan.steps += lead
+    cold = frozenset(node for node, link in entries if link is not None and tree.service[node] is Service.COLD)
+    ports = {
+        node: layout.ports.get(node, heater) if link is None else tree.links[link].element
+        for node, link in entries
+        if node not in cold
+    }
+    if entries[0].link is None:
+        ports[entries[0].node] = heater
+    planned = PlannedLoop(heater, end, enters, bool(feeds), frozenset(detour_nodes), ports, cold)
+    plan.loops.append(planned._replace(lead_end=lead[-1].end if lead else NONE, is_unsure=heater in layout.unsure))
+
+
+def _banks(layout: Layout, plan: _Plan, ending_at: Mapping[int, int]) -> tuple[Bank, ...]:
+    links, twins = layout.tree.links, defaultdict(list)
+    for twin, end in plan.twins:
+        passage, last = links[twin.passage], ending_at[end]
+        own = last if twin.ways[-1].link == twin.passage else ending_at[passage.b]
+        twins[ending_at[links[twin.first].b]].append(Twin(passage.element, own, last, ending_at[plan.real[end]]))
+    return tuple(Bank(first, tuple(own)) for first, own in twins.items())
 
 
 def _build(
@@ -131,10 +191,8 @@ def _build(
     mixers = [Mixer(mixer, ending_at[out], ending_at[end]) for mixer, out, end in plan.cold_legs if out in ending_at]
     # By where a section starts: the one that feeds a heater ends at its outlet.
     heated_by = [layout.tree.heater.get(node, source.element) for node in sections.start_node.tolist()]
-    loops = [
-        _loop(sections, supply_count, rings, heated_by, heater, end, ending_at.get(feed, NONE) if feed else NONE)
-        for heater, end, feed in plan.loops
-    ]
+    banks = _banks(layout, plan, ending_at)
+    built = Built(sections, supply_count, rings, mixers, banks, heated_by, ending_at, plan.real)
     return PotableNetwork(
         name,
         source.element,
@@ -144,7 +202,8 @@ def _build(
         tuple(sorted(draws, key=lambda draw: draw.section)),
         rings,
         tuple(mixers),
-        tuple(loops),
+        tuple(loop_of(built, planned) for planned in plan.loops),
+        banks,
         cold_ways=frozenset(int(sections.offsets[ending_at[node] + 1]) - 1 for node in plan.cold_ways),
     )
 
@@ -188,36 +247,3 @@ def _with_rings(
         widened(sections.offsets, sections.offsets[firsts]),
         replace(sections.parts, section=moved[sections.parts.section]),
     ), tuple(built)
-
-
-def _loop(
-    sections: Sections,
-    supply_count: int,
-    rings: Sequence[Ring],
-    heated_by: Sequence[int],
-    heater: int,
-    end: int,
-    ahead_of_feed: int,
-) -> Loop:
-    upstream, downstream = sections.upstream.tolist(), sections.downstream.tolist()
-    returns: set[int] = set()
-    for section in range(len(sections) - 1, supply_count - 1, -1):
-        if sections.end_node[section] == end or downstream[section] in returns:
-            returns.add(section)
-
-    def is_own(section: int) -> bool:
-        is_hot = section != NONE and sections.services[section] is Service.HOT
-        return is_hot and heated_by[section] == heater
-
-    supply: set[int] = set()
-    for section in (upstream[section] for section in returns):
-        while section not in supply and is_own(section):
-            supply.add(section)
-            section = upstream[section]
-    supply |= {ring.section for ring in rings if ring.splitter is not None and upstream[ring.section] in supply}
-    feed = []
-    section = upstream[min(supply)] if supply and ahead_of_feed != NONE else NONE
-    while section not in (NONE, ahead_of_feed):
-        feed.append(section)
-        section = upstream[section]
-    return Loop(heater, tuple(sorted(supply)), tuple(sorted(returns)), tuple(reversed(feed)))

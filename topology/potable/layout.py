@@ -6,15 +6,21 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ifc_adapter.shapes import Point
-from ifc_adapter.terms import Kind, Role, Service
+from ifc_adapter.terms import HEATERS, Kind, Role, Service
+from topology.potable.detours import Entry, detour_runs
+from topology.potable.entries import Entries
 from topology.potable.last_draws import beyond_last_draw
 from topology.potable.leftovers import Directed, Drainage, Leftover, drain, find_leftovers
 from topology.potable.pipework import Pipework
 from topology.potable.plant import Plant
+from topology.potable.reheaters import Reheater, find_reheaters
+from topology.potable.ring_ways import RingWay, ring_of
 from topology.potable.sources import Source
 from topology.potable.supply import SupplyTree, direct_supply
+from topology.potable.twins import TwinWay, find_twins, heating_passages
 
 BYPASSED = frozenset({Role.APPARATUS, Role.PUMP, Role.BOOSTER, Role.PRESSURE_REDUCER, Role.CHECK_VALVE})
+NOT_IN_A_DETOUR = HEATERS | {Role.PUMP, Role.BOOSTER, Role.TANK, Role.PRESSURE_REDUCER}
 LONGEST_HEATER_BYPASS = 3.0
 
 
@@ -24,13 +30,6 @@ class Tap(NamedTuple):
     fixture: int
     node: int
     is_pipe: bool = False
-
-
-class RingWay(NamedTuple):
-    """From the entry round to the entry. From `turn` on, the water mostly runs the other way."""
-
-    ways: list[Directed]
-    turn: int
 
 
 @dataclass(slots=True)
@@ -46,6 +45,15 @@ class Layout:
     rings: list[RingWay] = field(default_factory=list)
     returns: dict[int, list[Directed]] = field(default_factory=dict)
     """By heater."""
+    twins: list[TwinWay] = field(default_factory=list)
+    reheaters: dict[int, Reheater] = field(default_factory=dict)
+    unsure: set[int] = field(default_factory=set)
+    """The heaters whose loop might as well run the other way round."""
+    detours: dict[int, list[list[Directed]]] = field(default_factory=dict)
+    """By heater, as the next: the runs of its return that lie off the tree."""
+    entries: dict[int, list[Entry]] = field(default_factory=dict)
+    ports: dict[int, int] = field(default_factory=dict)
+    """The heater of each circulation port, by node."""
     doubts: list[tuple[str, list[int]]] = field(default_factory=list)
     """A finding's key, and the links that it leaves out of the calculation."""
     bypasses: list[int] = field(default_factory=list)
@@ -55,14 +63,20 @@ class Layout:
         used = {self.tree.via[node] for node in self.supplied if node in self.tree.via}
         used.update(way.link for ring in self.rings for way in ring.ways)
         used.update(way.link for ways in self.returns.values() for way in ways)
-        return used | set(self.cold_legs)
+        used.update(way.link for heater in self.returns for run in self.detours.get(heater, ()) for way in run)
+        used.update(way.link for heater, own in self.reheaters.items() if heater in self.returns for way in own.lead)
+        return used | set(self.cold_legs) | {twin.ways[-1].link for twin in self.twins}
 
 
 def lay_out(pipework: Pipework, plant: Plant, sources: Sequence[Source]) -> Layout:
-    layout = _Sorter(pipework, plant, sources, direct_supply(pipework, plant, sources)).run()
-    if layout.bypasses:
-        layout = _Sorter(pipework, plant, sources, direct_supply(pipework, plant, sources, layout.bypasses)).run()
-    return layout
+    avoided: set[int] = set()
+    while True:
+        layout = _Sorter(pipework, plant, sources, direct_supply(pipework, plant, sources, avoided)).run()
+        # Heaters in parallel show pair by pair. All else is tried the other way round once.
+        more = set(layout.bypasses) - avoided
+        if not (more & layout.tree.heating if avoided else more):
+            return layout
+        avoided |= more
 
 
 class _Sorter:
@@ -72,7 +86,9 @@ class _Sorter:
         self.first_passage = len(pipework.graph.links)
         terminals = (terminal for own in pipework.terminals.values() for terminal in own)
         positions = {(index, node): self.elements[index].ports[port].position for index, port, node in terminals}
-        self.layout = Layout(tree, self._taps(), set(), positions)
+        self.layout = Layout(tree, self._taps(), set(), positions, ports=dict(plant.returns), unsure=plant.unsure)
+        layout = self.layout
+        self.entries = Entries(pipework, tree, sources, layout.ports, layout.twins, layout.cold_legs, layout.bypasses)
         self.closures: list[tuple[Leftover, Drainage]] = []
         self.tangled: list[int] = []
         """Nodes at which something not covered meets the supply."""
@@ -84,10 +100,16 @@ class _Sorter:
         for index in range(self.first_passage, len(tree.links)):
             element, inlet, outlet = tree.links[index][:3]
             is_cold_leg = self.elements[element].role is Role.MIXER and tree.service.get(inlet) is Service.COLD
+            is_cold_leg = is_cold_leg and not any(map(self._is_return_pipe, self.pipework.run_from(inlet)))
             if is_cold_leg and outlet in layout.supplied and tree.via.get(outlet) != index:
                 layout.cold_legs.append(index)
                 self._supply(inlet)
-        used = layout.used_links()
+        for twin in find_twins(self.pipework, tree, layout.supplied):
+            self._add_twin(twin)
+        for reheater in list(find_reheaters(self.pipework, self.plant, tree, layout.supplied)):
+            self._add_reheater(reheater)
+        used = layout.used_links() | {way.link for own in layout.reheaters.values() for way in own.lead}
+        used.update(own.passage for own in layout.reheaters.values() if own.passage)
         rest = [
             link for link in (*self.pipework.links, *range(self.first_passage, len(tree.links))) if link not in used
         ]
@@ -123,12 +145,33 @@ class _Sorter:
                 break
             self.layout.supplied.add(above)
 
+    def _add_twin(self, twin: TwinWay) -> None:
+        tree = self.tree
+        self.layout.twins.append(twin)
+        for way in twin.ways[:-1]:
+            self._graft(way)
+            if way.link == twin.passage:
+                tree.service[way.end], tree.heater[way.end] = Service.HOT, tree.links[twin.first].element
+
+    def _add_reheater(self, reheater: Reheater) -> None:
+        """All that lies behind the place where its water joins is its zone."""
+        tree, join = self.tree, reheater.lead[-1].end
+        self.layout.reheaters[reheater.element], self.layout.ports[reheater.port] = reheater, reheater.element
+        zone, before = {join}, tree.heater[join]
+        for node in tree.order:
+            if node == join or (tree.above.get(node) in zone and tree.heater[node] == before):
+                zone.add(node)
+                tree.heater[node] = reheater.element
+
+    def _is_return_pipe(self, link: int) -> bool:
+        return self.pipework.hints[link] is Service.CIRCULATION and self.pipework.element_of(link).is_pipe
+
     def _sort(self, group: Leftover) -> None:
         tree = self.tree
         hot = [node for node, _ in group.contacts if tree.service[node] is Service.HOT]
-        sinks = self._sinks(group, hot) if hot else []
-        if sinks:
-            self._add_returns(group, sinks)
+        entries = self.entries.of(group, hot) if hot else []
+        if entries:
+            self._add_returns(group, entries)
         elif hot and any(self._is_return_link(link) for link in group.links) and self._is_lost_return(group):
             if len(group.contacts) == 1 or self._open(group):
                 self.layout.doubts.append(("unconnected/return", group.links))
@@ -147,28 +190,17 @@ class _Sorter:
     def _open(self, group: Leftover) -> list[int]:
         return sorted(group.nodes & self.pipework.graph.open_nodes)
 
-    def _sinks(self, group: Leftover, hot: Sequence[int]) -> list[tuple[int, int | None]]:
-        tree = self.tree
-        heater = tree.heater[hot[0]]
-        ports = sorted(node for node in group.nodes if node in self.plant.returns)
-        own = [node for node in ports if self.plant.returns[node] == heater]
-        sinks: list[tuple[int, int | None]] = [(node, None) for node in (own or ports)[:1]]
-        sinks += [contact for contact in group.contacts if tree.feed_returns.get(contact[0]) == heater]
-        source = self.sources[tree.source[hot[0]]]
-        if not sinks and source.service is Service.HOT and source.element == heater:
-            # The heater lies outside the model, or its port is not joined: the return leaves as the supply comes.
-            ends = self._open(group)
-            ends = [node for node in ends if any(map(self._is_return_link, self.pipework.run_from(node)))]
-            sinks = [(ends[0], None)] if len(ends) == 1 else []
-        return sinks[:1]
+    def _role(self, link: int) -> Role:
+        return self.elements[self.tree.links[link].element].role
 
-    def _add_returns(self, group: Leftover, sinks: list[tuple[int, int | None]]) -> None:
-        tree, pipework = self.tree, self.pipework
-        drainage = drain(tree, group, sinks)
-        drainage = self._without_cold_starts(group, drainage, sinks)
+    def _add_returns(self, group: Leftover, entries: list[Entry]) -> None:
+        tree, pipework, sinks = self.tree, self.pipework, entries[:1]
+        aside = {entry.link for entry in entries[1:]}
+        direct = group._replace(links=[link for link in group.links if link not in aside])
+        drainage = self._without_cold_starts(direct, drain(tree, direct, sinks), sinks)
         links = [way.link for way in drainage.ways]
         heaters = {tree.heater[start.start] for start in drainage.starts}
-        if drainage.starts and (returns_to := self.plant.returns.get(sinks[0][0])) is not None:
+        if drainage.starts and (returns_to := self.layout.ports.get(sinks[0][0])) is not None:
             # A return may end at a tank beside its heater, but not at another heater further up the same way.
             heaters |= {tree.heater[node] for node in tree.nodes_up_from(drainage.starts[0].start)} & {returns_to}
         if len(heaters) != 1 or any(link >= self.first_passage for link in links):
@@ -179,23 +211,26 @@ class _Sorter:
             self.layout.doubts.append(("parallel-way", links))
             return
         ways = self._hand_named_hot_pipes_to_supply(drainage)
-        self.layout.returns.setdefault(heaters.pop(), []).extend(ways)
+        heater = heaters.pop()
+        self.layout.returns.setdefault(heater, []).extend(ways)
+        self.layout.entries.setdefault(heater, []).extend(entries)
+        if sinks[0].link is not None:
+            tree.feed_returns[sinks[0].node] = heater
         rest = set(group.links) - set(links)
         on_return = {node for way in drainage.ways for node in way[1:]}
         for extra in find_leftovers(tree, sorted(rest), self.layout.supplied | on_return if rest else ()):
-            if len(extra.contacts) > 1:
-                self._add_second_return(extra, drainage)
+            further = {entry.node for entry in entries[1:] if entry.node in extra.nodes or entry in extra.contacts}
+            if len(extra.contacts) > 1 or further:
+                self._add_second_return(heater, extra, drainage, further)
 
-    def _without_cold_starts(
-        self, group: Leftover, drainage: Drainage, sinks: list[tuple[int, int | None]]
-    ) -> Drainage:
+    def _without_cold_starts(self, group: Leftover, drainage: Drainage, sinks: list[Entry]) -> Drainage:
         cold = {start.link for start in drainage.starts if self.tree.service[start.start] is Service.COLD}
         if not cold:
             return drainage
         return drain(self.tree, group._replace(links=[link for link in group.links if link not in cold]), sinks)
 
-    def _add_second_return(self, extra: Leftover, drainage: Drainage) -> None:
-        """A twin pump or a bypass in the common return changes no flow. Any other mesh does."""
+    def _add_second_return(self, heater: int, extra: Leftover, drainage: Drainage, entries: set[int]) -> None:
+        """A twin pump or a bypass in the common return changes no flow. Any other mesh does, and a further leg."""
         meeting = Counter(way.end for way in drainage.ways)
 
         def is_common(node: int) -> bool:
@@ -205,7 +240,13 @@ class _Sorter:
                     return False
             return True
 
-        is_parallel = all(is_common(node) for node, _ in extra.contacts)
+        is_parallel = not entries and all(is_common(node) for node, _ in extra.contacts)
+        on_return = {node for node, _ in extra.contacts if node not in self.layout.supplied}
+        is_closed = on_return and all(node in on_return or node in entries for node, _ in extra.contacts)
+        runs = detour_runs(self.tree, extra.links, on_return, entries) if is_closed and not is_parallel else []
+        if runs and not any(self._role(way.link) in NOT_IN_A_DETOUR for run in runs for way in run):
+            self.layout.detours.setdefault(heater, []).extend(runs)
+            return
         self.layout.doubts.append(("parallel-way" if is_parallel else "unsupported-layout/return", extra.links))
         if not is_parallel:
             self.tangled.append(drainage.starts[0].start)
@@ -236,6 +277,11 @@ class _Sorter:
         tree = self.tree
         nodes = [node for node, _ in group.contacts]
         drainage = drain(tree, group, group.contacts[:1])
+        if len({(tree.service[node], tree.source[node]) for node in nodes}) == 1:
+            # Two heaters feed one header: the supply is laid anew through the first, and the other becomes its twin.
+            heaters = {tree.heater[node] for node in nodes if tree.service[node] is Service.HOT}
+            own = [link for link in heating_passages(self.pipework, tree) if tree.links[link].element in heaters]
+            self.layout.bypasses.extend(own[1:] if len(heaters) > 1 else ())
         if any(way.link >= self.first_passage for way in drainage.ways):
             self.layout.doubts.append(("parallel-way", group.links))
         elif len({tree.service[node] for node in nodes}) > 1:
@@ -250,7 +296,7 @@ class _Sorter:
     def _find_rings(self) -> None:
         if not self.closures:
             return
-        rings = [self._ring_of(drainage) for _, drainage in self.closures]
+        rings = [ring_of(self.tree, drainage) for _, drainage in self.closures]
         uses = Counter(way.link for ring in rings for way in ring.ways)
         exits: dict[int, int] = defaultdict(int)
         for node in self.layout.supplied & self.tree.above.keys():
@@ -273,23 +319,6 @@ class _Sorter:
     def _is_bypassed(self, link: int) -> bool:
         element = self.elements[self.tree.links[link].element]
         return element.role in BYPASSED and element.kind not in (Kind.ACCESSORY, Kind.FLOW_SPLITTER)
-
-    def _ring_of(self, closure: Drainage) -> RingWay:
-        tree = self.tree
-        closing = closure.ways
-        arms = [[closing[0].start], [closing[-1].end]]
-        seen = [set(arm) for arm in arms]
-        # Both arms climb in turn, so that a small ring far from the source costs little.
-        while not any(arm[-1] in other for arm, other in zip(arms, seen[::-1], strict=True)):
-            for arm, own in zip(arms, seen, strict=True):
-                if arm[-1] in tree.above and not any(a[-1] in o for a, o in zip(arms, seen[::-1], strict=True)):
-                    arm.append(tree.above[arm[-1]])
-                    own.add(arm[-1])
-        entry = arms[0][-1] if arms[0][-1] in seen[1] else arms[1][-1]
-        out, back = (arm[: arm.index(entry)] for arm in arms)
-        ways = [Directed(tree.via[node], tree.above[node], node) for node in reversed(out)] + closing
-        turn = len(ways) - 1
-        return RingWay(ways + [Directed(tree.via[node], node, tree.above[node]) for node in back], turn)
 
     def _drop_tangled_loops(self) -> None:
         """A circulation with a part that is not covered would get a pump and valves for only some of its risers."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ifc_adapter.terms import HEATERS, Kind, Role, Service
 from topology.graph import Terminal
 from topology.potable.pipework import Piece, Pipework
-from topology.potable.port_ranks import PortRanks
+from topology.potable.port_ranks import CLEAR_VOTE, PortRanks
 
 SUPPLIES = (Role.SOURCE, Role.HEATER, Role.HEAT_GENERATOR, Role.TANK, Role.MIXER, Role.APPARATUS)
 SAME_LEVEL = 0.1
@@ -32,6 +32,8 @@ class Plant:
     sources: list[Terminal] = field(default_factory=list)
     quiet_nodes: set[int] = field(default_factory=set)
     """Where a branch may rightly end without a draw."""
+    unsure: set[int] = field(default_factory=set)
+    """The heaters whose outlet and return port might be the other way round."""
     settled: dict[int, tuple[Role, str]] = field(default_factory=dict)
     """The roles that only the place in the network told, each with its reason."""
 
@@ -142,6 +144,8 @@ class _Survey:
         is_named = hot and None not in hints.values()
         outlet = _best(hot if is_named else terminals, lambda terminal: self.ports.outlet_rank(terminal, terminals))
         fed = self.pieces[outlet.node]
+        if heats and (vote := self.ports.loop_vote(outlet, terminals)) is not None and vote < CLEAR_VOTE:
+            self.plant.unsure.add(index)
         if len(terminals) == 1 and (
             self.pipework.hint_at(outlet) is Service.COLD or fed.roles[Role.SOURCE] or not heats
         ):
@@ -164,10 +168,15 @@ class _Survey:
                 self.plant.passages.append(Passage(index, inlet.node, terminal.node, heats=False))
             elif piece is not fed and piece.has_consumers and not _is_supplied(piece, but=index) and piece.is_named_hot:
                 self.plant.passages.append(Passage(index, inlet.node if inlet else None, terminal.node, heats))
-            elif heats and (piece is fed or piece.is_named_hot):
+            elif heats and (piece is fed or piece.is_named_hot or self._returns_past_a_mixer(terminal, fed)):
                 self.plant.returns[terminal.node] = index
             else:
                 self.plant.quiet_nodes.add(terminal.node)
+
+    def _returns_past_a_mixer(self, terminal: Terminal, fed: Piece) -> bool:
+        """Tell whether a port lies in the pipework that a mixer behind the heater feeds."""
+        mixers = {found.element for found in fed.terminals if self.elements[found.element].role is Role.MIXER}
+        return any(found.element in mixers for found in self.pieces[terminal.node].terminals)
 
     def _leads_cold_on(self, terminal: Terminal, fed: Piece, inlets: Sequence[Terminal]) -> bool:
         """Tell whether a port feeds cold taps that only this item can supply, as a flat's station does."""

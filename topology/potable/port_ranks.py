@@ -10,6 +10,9 @@ from topology.potable.pipework import Piece, Pieces, Pipework
 IN_SERIES = (Role.HEATER, Role.TANK)
 AS_OUTLET = {Service.HOT: 1, None: 0, Service.COLD: -1, Service.CIRCULATION: -1}
 OUTWARDS = {Flow.OUT: 1, Flow.UNKNOWN: 0, Flow.IN: -1}
+LOOP_WEIGHTS = (2.0, 2.0, 1.5, 1.0, 0.75)
+"""For an outlet: the wider pipe, the port's direction, no pump, no check valve, and the higher port."""
+CLEAR_VOTE = 3.0
 
 
 class PortRanks:
@@ -50,7 +53,7 @@ class PortRanks:
             AS_OUTLET[pipework.hint_at(terminal)],
             not ahead.roles[Role.SOURCE],
             is_on_loop,
-            self._is_drawn_as_outlet(terminal, twins, terminals),
+            self.loop_vote(terminal, terminals) or self._is_drawn_as_outlet(terminal, twins, terminals),
             ahead.has_consumers or bool(ahead.roles[Role.MIXER]),
             not any(map(pipework.looks_like_return, run)),
             len(twins),
@@ -60,6 +63,33 @@ class PortRanks:
             pipework.diameter_at(terminal.node) if len(terminals) > 2 else -ahead.roles[Role.FIXTURE],
             pipework.height_at(terminal.node),
         )
+
+    def loop_vote(self, terminal: Terminal, terminals: Sequence[Terminal]) -> float | None:
+        """Return how much more a port looks like the outlet than the other end of its loop does.
+
+        None where it is on no such loop, or where names or regulating valves tell.
+        """
+        pipework, piece = self.pipework, self.pieces[terminal.node]
+        twins = [other for other in terminals if other is not terminal and self.pieces[other.node] is piece]
+        if len(twins) != 1 or len(terminals) < 3 or any(map(pipework.hint_at, (terminal, *twins))):
+            return None
+        if piece.hints[Service.CIRCULATION] or any(pipework.roles[link] in REGULATING for link in piece.links):
+            return None
+        # Some exporters turn all directions round. The cold inlet shows whether this one does.
+        sense = -sum(self.outwards(other) for other in terminals if self.pieces[other.node] is not piece)
+
+        def signs(port: Terminal) -> tuple[float, ...]:
+            roles = {pipework.roles[link] for link in pipework.run_from(port.node)}
+            return (
+                pipework.diameter_at(port.node),
+                self.outwards(port) * sense,
+                Role.PUMP not in roles,
+                Role.CHECK_VALVE not in roles,
+                pipework.height_at(port.node),
+            )
+
+        pairs = zip(LOOP_WEIGHTS, signs(terminal), signs(twins[0]), strict=True)
+        return sum(weight * ((own > other) - (own < other)) for weight, own, other in pairs)
 
     def inlet_rank(self, terminal: Terminal, fed: Piece) -> tuple[float, ...]:
         ahead, hint = self.forward_pieces[terminal.node], self.pipework.hint_at(terminal)

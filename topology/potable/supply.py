@@ -37,6 +37,8 @@ class SupplyTree:
     """The element that last heated the water."""
     feed_returns: dict[int, int]
     """The heater of each node where a circulation returns into the cold feed."""
+    heating: frozenset[int] = frozenset()
+    """The passages that water leaves hot."""
 
     def other_end(self, link: int, node: int) -> int:
         return self.links[link].b if self.links[link].a == node else self.links[link].a
@@ -65,7 +67,8 @@ def direct_supply(
     extra |= {link: RETURN_DEVICE for link in pipework.links if pipework.roles[link] in ON_RETURNS}
     extra |= dict.fromkeys(avoided, RETURN_DEVICE)
     closed = entries | _returns_of_broken_parts(pipework, plant, sources, entries)
-    tree = SupplyTree(links, links_at, [], {}, {}, {}, {}, {}, feed_returns)
+    heating = frozenset(index for index, passage in enumerate(passages, len(graph.links)) if passage.heats)
+    tree = SupplyTree(links, links_at, [], {}, {}, {}, {}, {}, feed_returns, heating)
     hints, first_passage = pipework.hints, len(graph.links)
     queue = [
         (0.0, source.node, -1, -1, source.service, number, source.element) for number, source in enumerate(sources)
