@@ -6,7 +6,7 @@ Each function returns a `Schematic` with the risers of `circulations.risers`, wh
 from typing import Literal
 
 from fixtures_ifc.circulations import CHECK_VALVE, HEATER, OUTLET, PUMP, Schematic, beside, risers
-from fixtures_ifc.layout import Layout
+from fixtures_ifc.layout import Layout, Point
 from fixtures_ifc.plan import Value
 
 MIXER = "mixer"
@@ -57,7 +57,7 @@ def parallel_heaters(heaters: int = 2, count: int = 2, *, returns_by: Way = "por
         net.run("into feed", "circulation", beside(OUTLET), (-11, 0.2, -0.2), (-11, -2, -0.2), (-11, -2, -1), od=18)
     for number in range(1, heaters + 1):
         x = -2 * number
-        ports = [(x, -1, -1), (x, -1, 0)]
+        ports: list[Point] = [(x, -1, -1), (x, -1, 0)]
         net.run(f"feed {number}", "cold", (x, -2, -1), ports[0])
         net.run(f"outlet {number}", "hot", ports[1], (x, 0, 0))
         if returns_by == "port":

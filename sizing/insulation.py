@@ -64,7 +64,7 @@ class Surroundings(NamedTuple):
     def of(cls, model: Model, pipes: Iterable[int]) -> "Surroundings":
         rows = np.array([_stated(model, model.elements[index]) for index in pipes], dtype=float).reshape(-1, 6)
         thickness, conductivity, efficiency, ambient, location, storey = rows.T
-        in_basement = np.where(np.isfinite(location), location, storey) == 1
+        in_basement = np.asarray(np.equal(np.where(np.isfinite(location), location, storey), 1))
         return cls(thickness, conductivity, efficiency, ambient, np.isfinite(location), in_basement)
 
     def heat_transfer(self, outer: FloatArray, default_thickness: FloatArray) -> FloatArray:

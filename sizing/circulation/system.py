@@ -144,7 +144,7 @@ def _design_velocities(layout: Layout, options: CirculationOptions) -> FloatArra
     if len(layout.last_hot) > 1 and to_pump.max() > 0:
         steps = (options.near_velocity, options.design_velocity, options.far_velocity)
         velocity = np.where(layout.is_return, np.interp(to_pump / to_pump.max(), REMOTENESS, steps), velocity)
-    return np.minimum(velocity, options.max_velocity)
+    return np.asarray(np.minimum(velocity, options.max_velocity))
 
 
 def _heater_loses(design: PotableDesign, layout: Layout) -> bool:

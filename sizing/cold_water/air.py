@@ -63,7 +63,9 @@ class Shafts:
 
     def only_at(self, places: IntArray) -> "Shafts":
         kept, beside = np.isin(self.beside.place, places), self.beside
-        return replace(self, beside=Beside(beside.cold_of_place, *(values[kept] for values in beside[1:])))
+        return replace(
+            self, beside=Beside(beside.cold_of_place, beside.place[kept], beside.warm[kept], beside.offset[kept])
+        )
 
     def curing_thickness(self, limit: float) -> float | None:
         """Return the least insulation on the warm pipes that keeps all the air at `limit`, if any does."""

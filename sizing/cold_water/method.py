@@ -9,7 +9,7 @@ from ifc_adapter.records import Model
 from ifc_adapter.terms import HEATING, Role, Service
 from sizing.cold_water.air import Air, Pipes, Shafts
 from sizing.cold_water.neighbours import find_beside
-from sizing.cold_water.options import ColdWaterOptions
+from sizing.cold_water.options import LONGEST_WAIT, ColdWaterOptions
 from sizing.cold_water.warming import PLASTIC_CAPACITY, WALL_CAPACITY, heat_capacity, time_to_reach
 from sizing.insulation import Surroundings
 from sizing.physics import friction, heat
@@ -21,8 +21,6 @@ from sizing.trees import path_sum
 from sizing.units import MILLIMETRE, SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
 from topology.remarks import Remarks
 
-LONGEST_WAIT = 30.0
-"""In s: DIN 1988-200, 3.6, second-hand."""
 # Assumed.
 COLD_INSULATION = 13 * MILLIMETRE
 BASEMENT_COOLER = 5.0  # K

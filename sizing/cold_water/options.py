@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+LONGEST_WAIT = 30.0
+"""In s: DIN 1988-200, 3.6, second-hand."""
+
 
 @dataclass(frozen=True, slots=True)
 class ColdWaterOptions:

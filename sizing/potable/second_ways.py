@@ -23,14 +23,19 @@ def network_flows(network: PotableNetwork, demands: Sequence[Demand], catalogue:
     if not network.mixers and not network.banks:
         return peak_flows(parent, demands, catalogue)
     flows = peak_flows(parent, [*demands, *_echoes(network, demands)], catalogue)
-    share = np.ones(len(parent))
+    share, least, drawn = np.ones(len(parent)), np.zeros(len(parent)), flows.total + flows.continuous
     for bank in network.banks:
         # A pipe that also feeds other taps keeps its whole peak.
-        drawn = flows.total + flows.continuous
-        share *= np.where(np.isclose(drawn, drawn[bank.first], rtol=1e-9, atol=0), bank_shares(parent, bank), 1.0)
+        feeds_all = np.isclose(drawn, drawn[bank.first], rtol=1e-9, atol=0)
+        share *= np.where(feeds_all, bank_shares(parent, bank), 1.0)
+        # Where taps branch off between the heaters, the twins' water may have to pass the header either way.
+        header = [
+            s for twin in bank.twins for s in _up_to(parent, twin.joins, bank.first) if drawn[s] < drawn[bank.first]
+        ]
+        least[header] = flows.peak[bank.first] * len(bank.twins) / (len(bank.twins) + 1) * ~feeds_all[header]
     return flows._replace(
         total=flows.total * share,
-        peak=flows.peak * share,
+        peak=np.maximum(flows.peak * share, least),
         rule=["parallel" if part < 1 else rule for rule, part in zip(flows.rule, share.tolist(), strict=True)],
     )
 

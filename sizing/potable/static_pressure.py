@@ -33,7 +33,7 @@ def static_findings(setup: Setup, choice: Choice, remarks: Remarks) -> Iterator[
     static = head - level
     needs = None
     for origin, own in taps.items():
-        over = sorted((s for s in own if static[s] > limit + SLACK), key=lambda s: -round(static[s]))
+        over = sorted((s for s in own if static[s] > limit + SLACK), key=lambda s: -round(static.item(s)))
         if not over:
             continue
         if needs is None:

@@ -156,7 +156,9 @@ class Rig:
         units, bypass = list(heaters), None
         if junctions.bypass:
             hot_side, cold_side = mixer_resistances(position, built.duty)
-            bypass = builder.add(*(node[end] for end in junctions.bypass), Resistance(cold_side), CheckValve())
+            bypass = builder.add(
+                node[junctions.bypass[0]], node[junctions.bypass[1]], Resistance(cold_side), CheckValve()
+            )
             parts = layout.sections.parts
             bridge.fit(
                 self._pieces.first[(parts.element == layout.mixer) & layout.is_hot[parts.section]], Resistance(hot_side)
@@ -164,7 +166,7 @@ class Rig:
             units.append(bypass)
         if NONE in setup.pumps:
             # A pump that is missing drives all circuits: in the return that they share, or else at each unit.
-            shared = np.flatnonzero(layout.is_return & layout.is_common & ~layout.in_cycle) if len(units) > 1 else []
+            shared = np.flatnonzero(layout.is_return & layout.is_common & ~layout.in_cycle & (len(units) > 1))
             at = [bridge.element[self._sections.offsets[shared[-1]]]] if len(shared) else units
             builder.fit(np.array(at), setup.pumps[NONE])
         return heaters, bypass

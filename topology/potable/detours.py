@@ -32,7 +32,7 @@ def detour_runs(
             at[ahead].remove(link)
             if len(at[ahead]) == 1 and ahead not in ends:
                 leaves.append(ahead)
-    runs, taken = [], set()
+    runs, taken = [], set[int]()
     queue = deque(sorted(node for node in at if node in on_return))
     while queue:
         start = queue.popleft()

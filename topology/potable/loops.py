@@ -95,10 +95,14 @@ def _with_detours(built: Built, planned: PlannedLoop, loop: Loop, detours: list[
             units.append(Unit(element, (*arrives, *feed[-1:]), int(node)))
             extra += [section for section in feed if section not in (*loop.feed, *extra)]
     reached = {unit.element for unit in units}
+    ways = {twin: list(_up_to(sections, twin.last, twin.heater_section)) for twin in twins}
     for twin in reversed(twins):
-        way = list(_up_to(sections, twin.last, twin.heater_section))
+        way = ways[twin]
         if twin.heater in reached or any(other.joins in way and other.last in extra for other in twins):
-            extra += reversed(way)
+            # It may join a branch that the circulation would not run through but for it.
+            joins_a_twin = any(twin.joins in own for own in ways.values())
+            onward = () if joins_a_twin else _up_to(sections, twin.joins, first)
+            extra += [section for section in (*reversed(way), *onward) if section not in (*loop.supply, *extra)]
     moved = {
         node: built.real[node] for s in (*loop.returns, *extra) for node in _ends(sections, s) if node in built.real
     }

@@ -264,10 +264,10 @@ def test_a_layout_that_is_not_covered_gets_no_numbers(cause, net, settings):
     assert not any("CirculationFlow" in row or "Kv" in row for row in run.result.elements.values())
 
 
-def test_circulation_through_a_central_mixer_gets_no_numbers():
+def test_a_mixer_in_one_branch_of_the_circulation_gets_no_numbers():
     net = models.risers()
-    net.run("cold leg", "cold", (0.8, -0.4, -0.6), (0.8, -1, -0.6), (3, -1, -0.6), (3, -1, 0), (3, 0, 0))
-    net.inline("mixer", "mixer", (3, 0, 0))
+    net.run("cold leg", "cold", (0.8, -0.4, -0.6), (0.8, -1, -0.6), (11, -1, -0.6), (11, -1, 0), (11, 0, 0))
+    net.inline("mixer", "mixer", (11, 0, 0))
     run = Sized(net)
     assert not run.systems
     assert "circulation-not-covered/mixer" in run.causes

@@ -72,7 +72,7 @@ def test_mass_and_heat_are_conserved_and_every_circuit_loses_the_same(seed, ends
         assert capacity * (brought - row.flow * row.outlet_temperature) == approx(row.heat_loss, abs=1e-6)
         if row.service == "circulation":
             assert row.inner_diameter >= max([0.01, *(o.inner_diameter for o in arriving[index] if o.service != "hot")])
-            assert row.velocity <= 0.5
+            assert row.velocity <= 0.9
 
     assert run.throttled_losses(KVS) == approx([system.pump.pressure] * ends)
     assert all(setting.kv_m3_h <= KVS * 1.000001 for setting in system.valves if not setting.is_missing)

@@ -174,7 +174,7 @@ def test_thermostatic_valves_hold_their_risers_just_below_the_set_point():
 def test_a_hot_thermostatic_valve_has_its_residual_or_its_disinfection_kv(product, disinfection, kv):
     net = models.risers(1, regulated_by="thermostatic_valve")
     if product:
-        net.set(valve("riser 1"), Product=product)
+        net.set(valve("riser 1"), Product=product, SetTemperature=50)
     run = Simulated(net, catalogue=OWN, pump_pressure=120, buoyancy=False, disinfection=disinfection)
     flow = run.state.flow
     in_pipes = sum(smooth_pipe_loss(flow, row.inner_diameter, row.length, row.zeta) for row in run.design.sections)

@@ -171,13 +171,13 @@ def test_water_goes_through_the_filter_and_not_its_shorter_bypass():
     assert "parallel-way" in codes(result)
 
 
-def test_a_second_heater_in_parallel_is_reported():
+def test_a_second_heater_in_parallel_takes_half():
     net = house(12)
     net.run("feed 2", "cold", (4, 0, 0), (4, 1, 0))
     net.place("heater 2", "storage_heater", (4, 1, 0), (4, 1.5, 1))
     net.run("hot 2", "hot", (4, 1.5, 1), (4, 2, 1))
     result = run(net)
-    assert "parallel-way" in codes(result)
+    assert [of(result, key)["DesignFlow"] / LITRE for key in ("feed 2", "hot 2")] == pytest.approx([0.075] * 2)
     assert result.systems[0].sum_flow / LITRE == pytest.approx(0.30)
 
 
