@@ -26,7 +26,7 @@ def parsed(write, content, **options):
     return ElementTree.fromstring(stream.getvalue())
 
 
-@pytest.mark.parametrize(("fail_on", "failures"), [("error", 5), ("warning", 8)])
+@pytest.mark.parametrize(("fail_on", "failures"), [("error", 5), ("warning", 9)])
 def test_the_counts_are_those_of_the_cases(faulty, fail_on, failures):
     root = parsed(write_junit, faulty, language="en", fail_on=fail_on)
     for counted in (root, root[0]):
