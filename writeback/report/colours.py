@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ifc_adapter.terms import Service
 from sizing.properties import ElementTable, Property, Status
-from sizing.units import FloatArray
+from sizing.units import SECONDS_PER_HOUR, FloatArray
 from writeback.report.charts import round_step
 from writeback.report.words import Words
 from writeback.run import Run
@@ -27,6 +27,7 @@ SERVICES = {
 # Both ramps stay apart under red-green blindness, and neither has a step too pale for a thin line.
 SIZES = ("#e0a800", "#58b947", "#12a4a0", "#2b72c9", "#6b3fb0", "#b02a7a", "#2a1a3e")
 HEAT = ("#23409a", "#2f86d0", "#3dbfc0", "#e3b418", "#ee7a1a", "#d12f24", "#7d0f2b")
+LONGEST_BAND_H = 18
 Legend = list[tuple[str, str]]
 
 
@@ -38,6 +39,13 @@ def colourings(words: Words, run: Run, shown: NDArray[np.intp]) -> list[dict[str
         "velocity": _banded(words, _filled(run, run.results.numbers(Property.VELOCITY))[shown], "m/s"),
         "temperature": _banded(words, _temperatures(run)[shown], "°C"),
     }
+    hours = np.minimum(run.results.numbers(Property.TIME_TO_WARM)[shown] / SECONDS_PER_HOUR, LONGEST_BAND_H)
+    legend, entries = _banded(words, hours, "h")
+    # The soonest is the worst, and gets the hottest colour.
+    found["time_to_warm"] = (
+        [(label, colour) for (label, _), (_, colour) in zip(legend, legend[::-1], strict=True)],
+        entries,
+    )
     if run.simulation:
         simulated = _filled(run, run.simulation.numbers(Property.OUTLET_TEMPERATURE))[shown]
         found["simulated_temperature"] = _banded(words, simulated, "°C")

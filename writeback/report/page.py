@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 from findings import Language
 from writeback.report import charts, riser_sheets
 from writeback.report.balancing import records_of
+from writeback.report.cold_water import cold_water_of
 from writeback.report.colours import SERVICES
 from writeback.report.inputs import inputs_of
 from writeback.report.model_values import model_values_table
@@ -54,6 +55,7 @@ def render_page(run: Run, language: Language) -> str:
         chapters=chapters,
         states=[state_of(words, run, state) for state in run.simulated],
         records=records_of(words, run),
+        cold_water=cold_water_of(words, run),
         pipes=pipe_quantities(words, run),
         parts=part_quantities(words, run),
         unsized=unsized_table(words, run, numbers),

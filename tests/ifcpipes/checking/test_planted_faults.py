@@ -21,7 +21,10 @@ PLANTED = {
     "high_velocity": {"high-velocity": ("high_velocity/",), "undersized": ("high_velocity/",)},
     "oversized": {"oversized": ("oversized/",)},
     "undersized": {"undersized": ("undersized/",)},
-    "cold_circulation": {"low-temperature": ("return main/", "return 3/", "riser 3/")},
+    "cold_circulation": {
+        "low-temperature": ("return main/", "return 3/", "riser 3/"),
+        "thin-insulation": ("return main/",),
+    },
     "missing_valve": {"missing-balancing-valve": ("return 2/",)},
     "three_litres": {"uncirculated-volume": ("basin 1",)},
     "dead_leg": {"dead-leg": ("dead_leg/",)},
