@@ -46,6 +46,14 @@ def demo() -> Plan:
     return net.plan()
 
 
+def block_of_flats(risers: int, storeys: int) -> Plan:
+    """Return like flats with a shower, one on each storey of each riser."""
+    net = Layout("Block of flats")
+    add_storeys(net, storeys)
+    _Block(net, "", 0.0, rooms=False).lay([[_SHOWER_FLAT] * storeys] * risers, 4800)
+    return net.plan()
+
+
 def building(elements: int, seed: int = 0, *, network_size: int | None = 8000, rooms: bool = False) -> Plan:
     """Return blocks of flats with about this many pipework elements, to within one flat a block.
 
