@@ -6,6 +6,7 @@ from enum import Enum
 from ifc_adapter.classification.vocabulary import Vocabulary
 from ifc_adapter.extraction.drafts import Draft
 from ifc_adapter.extraction.facts import Fact, FactReader, Facts
+from ifc_adapter.terms import Role
 
 _TELLS = frozenset({"status", "phase_created", "phase_demolished"})
 
@@ -29,11 +30,11 @@ class LifeCycle:
         self._vocabulary = vocabulary
         self._facts = facts
         self._known: dict[tuple[Fact, ...], Staged] = {}
-        # A word for "none" in a language that we lack would stand on every element.
-        phases = {self._text(draft.facts, "phase_demolished") for draft in drafts if not _TELLS.isdisjoint(draft.facts)}
-        created = {self._text(draft.facts, "phase_created") for draft in drafts} if len(phases) == 1 else set()
-        is_on_all = len(phases) == 1 and all("phase_demolished" in draft.facts for draft in drafts if draft.is_pipe)
-        self._no_phase = phases - created if is_on_all else set()
+        # A word for "none" in a language that we lack would stand on every element, and name no phase.
+        pipes = [draft.facts for draft in drafts if draft.verdict.thing.role is Role.PIPE]
+        is_on_all = all("phase_demolished" in each for each in pipes)
+        words = {self._text(each, "phase_demolished") for each in pipes} if is_on_all else set()
+        self._no_phase = {word for word in words if len(words) == 1 and not self._is_a_phase(word, pipes)}
 
     def stage(self, facts: Facts) -> Staged:
         if _TELLS.isdisjoint(facts):
@@ -61,3 +62,8 @@ class LifeCycle:
 
     def _text(self, facts: Facts, tells: str) -> str:
         return next((value.strip() for _, value in self._facts.texts(facts, tells)), "")
+
+    def _is_a_phase(self, word: str, pipes: Sequence[Facts]) -> bool:
+        if any(map(str.isdigit, word)) or any(self._vocabulary.names_a(stage.value, word) for stage in Stage):
+            return True
+        return any(self._text(facts, "phase_created") == word for facts in pipes)

@@ -6,18 +6,22 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from findings import LimitError, ModelError
-from ifc_adapter.geometry.axes import between_two_rings
 from ifc_adapter.geometry.curves import Curves, Profile, arc_around, distinct
+from ifc_adapter.geometry.cuts import as_tube, clipped, runs_through, shortened
 from ifc_adapter.geometry.frames import FARTHEST, IDENTITY, UPRIGHT, Entity, Frame, compose, place, turn
 from ifc_adapter.geometry.placements import Placements, direction
 from ifc_adapter.geometry.solids import Mesh, Solid, Tube, block, prism
-from ifc_adapter.shapes import Point, dot, length_of, minus, moved, unit
+from ifc_adapter.shapes import Point, length_of, minus, moved, unit
 
 MAX_SOLIDS = 100_000
 """In one shape. A few mapped items that each hold the next one twice would unfold to billions."""
 MAX_VERTICES = 20_000_000
 MAX_RECURSION = 150
 """What Python's stack bears, whatever the limit on nesting."""
+_CUTTERS = frozenset(
+    {"IfcExtrudedAreaSolid", "IfcRevolvedAreaSolid", "IfcSurfaceCurveSweptAreaSolid", "IfcFixedReferenceSweptAreaSolid"}
+    | {"IfcBlock", "IfcFacetedBrep", "IfcTriangulatedFaceSet", "IfcPolygonalFaceSet"}
+)
 Solids = tuple[Solid, ...]
 
 
@@ -122,17 +126,18 @@ class Items:
         if second.is_a("IfcHalfSpaceSolid"):
             origin, axes = self.placements.frame(second.get_argument(0).get_argument(0))
             kept = moved(IDENTITY[0], axes[2], 1.0 if second.get_argument(1) else -1.0)
-            return tuple(_cut(solid, origin, kept) for solid in solids)
-        if len(solids) == 1 and isinstance(tube := solids[0], Tube) and second.is_a("IfcSweptAreaSolid"):
-            for core in self.solids([second]):
-                if isinstance(core, Tube) and core.diameter < tube.diameter and _runs_through(core, tube):
-                    return (tube._replace(bore=core.diameter),)
+            return tuple(clipped(tube, origin, kept) if (tube := as_tube(solid)) else solid for solid in solids)
+        if len(solids) == 1 and second.is_a() in _CUTTERS and (tube := as_tube(solids[0])):
+            for cutter in self.solids([second]):
+                if isinstance(cutter, Mesh):
+                    return (shortened(tube, cutter),)
+                if cutter.diameter < tube.diameter and runs_through(cutter, tube):
+                    return (tube._replace(bore=cutter.diameter),)
         return solids
 
     def _is_bounded_in(self, solid: Solid, cut: Entity) -> bool:
         """Tell whether an end of a tube lies within the box round a cut's boundary."""
-        tube = solid if isinstance(solid, Tube) else between_two_rings(solid.vertices)
-        if tube is None:
+        if (tube := as_tube(solid)) is None:
             return False
         origin, axes = self.placements.frame(cut.get_argument(2))
         boundary = np.array(self.curves.line(cut.get_argument(3)))[:, :2]
@@ -246,28 +251,3 @@ def _tube(axis: list[Point], profile: Profile) -> Solids:
     if len(axis) < 2 or not profile.diameter or not 0 < profile.diameter + length_of(axis) < FARTHEST:
         return ()
     return (Tube(tuple(axis), abs(profile.diameter), profile.bore),)
-
-
-def _cut(solid: Solid, origin: Point, kept: Point) -> Solid:
-    """A mesh that is a plain straight tube is cut as one."""
-    tube = solid if isinstance(solid, Tube) else between_two_rings(solid.vertices)
-    return _clipped(tube, origin, kept) if tube else solid
-
-
-def _clipped(tube: Tube, origin: Point, kept: Point) -> Tube:
-    """Return the part of `tube` on the side of a plane to which `kept` points."""
-    heights = [dot(minus(point, origin), kept) for point in tube.axis]
-    axis = [tube.axis[0]] if heights[0] >= 0 else []
-    for a, b, height_a, height_b in zip(tube.axis, tube.axis[1:], heights, heights[1:], strict=False):
-        if (height_a < 0) != (height_b < 0):
-            axis.append(moved(a, minus(b, a), height_a / (height_a - height_b)))
-        if height_b >= 0:
-            axis.append(b)
-    axis = distinct(axis)
-    return tube._replace(axis=tuple(axis)) if len(axis) > 1 else tube
-
-
-def _runs_through(core: Tube, tube: Tube) -> bool:
-    along = unit(minus(core.axis[-1], core.axis[0]))
-    offsets = [minus(point, core.axis[0]) for point in (tube.axis[0], tube.axis[-1])]
-    return all(math.hypot(*moved(offset, along, -dot(offset, along))) < tube.diameter / 10 for offset in offsets)

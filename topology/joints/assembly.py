@@ -97,6 +97,7 @@ def _find_likely(draft: Draft, pairs: list[facing.Facing], contacts: meeting.Con
     touching.join_in_equipment(draft)
     meeting.join_sides(draft, contacts, is_exact=False)
     touching.join_blocks(draft)
+    touching.join_valves_on_radiators(draft)
     touching.join_taps(draft)
     join_nearby(draft)
 

@@ -174,6 +174,24 @@ def join_blocks(draft: Draft) -> None:
             draft.link(draft.add_end(index, spot), draft.add_end(other, spot), "their bodies touch")
 
 
+def join_valves_on_radiators(draft: Draft) -> None:
+    """Join a small unidentified body at the end of one pipe to the radiator that it touches, if that lacks a pipe."""
+    elements, joints = draft.elements, draft.neighbours
+    small = [
+        End(index, body.box.centre)
+        for index in sorted(draft.ends)
+        if elements[index].role is Role.UNKNOWN and not elements[index].ports and len(joints.get(index, ())) == 1
+        if (body := elements[index].body) and max(body.box.half_sizes) <= LONGEST_LEG
+    ]
+    radiators = [at for at in sorted(draft.ends) if elements[at].role is Role.RADIATOR and elements[at].body]
+    for middle, radiator, _ in sorted(within(draft, small, radiators, 2 * LONGEST_LEG), key=lambda row: row[2]):
+        valve = middle.element
+        here, there = closest_points(elements[valve], elements[radiator])
+        have_room = len(joints[valve]) == 1 and len(joints.get(radiator, ())) < 2
+        if have_room and math.dist(here, there) <= draft.options.tolerance and not draft.are_apart(valve, radiator):
+            draft.link(draft.add_end(valve, here), draft.add_end(radiator, here), "their bodies touch")
+
+
 def _lacks_openings(draft: Draft, index: int) -> bool:
     element = draft.elements[index]
     if not element.body or element.body.openings or element.ports:

@@ -60,6 +60,10 @@ STRAIGHT = {
     "cylinder": f"<IFCCSGSOLID(<IFCRIGHTCIRCULARCYLINDER({s.axes()},2.,{R})>)>",
     "clipped": f"<IFCBOOLEANCLIPPINGRESULT(.DIFFERENCE.,{s.extrusion(s.circle(R), 5)},"
     f"<IFCHALFSPACESOLID(<IFCPLANE({s.axes((0, 0, 2), (0, 1, 1), (1, 0, 0))})>,.F.)>)>",
+    "clipped mesh": f"<IFCBOOLEANCLIPPINGRESULT(.DIFFERENCE.,{s.brep(*s.swept_mesh([s.ring(R, 0), s.ring(R, 5)]))},"
+    f"<IFCHALFSPACESOLID(<IFCPLANE({s.axes((0, 0, 2))})>,.F.)>)>",
+    "cut by a block": f"<IFCBOOLEANRESULT(.DIFFERENCE.,{s.extrusion(s.circle(R), 2.3)},"
+    f"{s.extrusion(s.rectangle(1, 1), 1, s.axes((0, 0, 2)))})>",
     "brep": s.brep(*s.swept_mesh(WALL)),
     "open surface": s.brep(*s.swept_mesh(WALL, lids=False), closed=False),
     "polygons": s.face_set(*s.swept_mesh(WALL)),
