@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from findings import Finding, listed, report
+from ifc_adapter.terms import HEATERS, Role
 from sizing.catalogue import Catalogue
 from sizing.hydraulics import Hydraulics
 from sizing.pipe_sizes import Sizes
@@ -60,6 +61,20 @@ def remark_on_layout(setup: Setup, remarks: Remarks) -> None:
         remarks.add("unmatched-inliner", pipes_of(setup, np.flatnonzero(setup.core).tolist()))
     if setup.flows.total.max() > CURVE_TO:
         remarks.add("method-out-of-range/sum", [setup.network.source])
+
+
+def remark_on_idle_inputs(setup: Setup, remarks: Remarks) -> None:
+    """A heater has a use for its temperature only in a circulation, and for a cold way's loss only if it has one."""
+    network, elements = setup.network, setup.model.elements
+    circulated = {heater for loop in network.loops for heater in (loop.heater, *(unit.element for unit in loop.units))}
+    with_cold_way = set(network.sections.parts.element[list(network.cold_ways)].tolist())
+    for index in dict.fromkeys(setup.pressures.end_element.tolist()):
+        if elements[index].role not in (*HEATERS, Role.APPARATUS):
+            continue
+        if elements[index].inputs.set_temperature is not None and index not in circulated:
+            remarks.add("unused-input", [index], about="SetTemperature")
+        if elements[index].inputs.cold_pressure_loss is not None and index not in with_cold_way:
+            remarks.add("unused-input", [index], about="ColdPressureLoss")
 
 
 def remark_on_fire_case(setup: Setup, remarks: Remarks) -> None:

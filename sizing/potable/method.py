@@ -21,7 +21,13 @@ from sizing.potable.hygiene import (
     standing_findings,
     standing_water,
 )
-from sizing.potable.judgement import remark_on_fire_case, remark_on_kept_sizes, remark_on_layout, velocity_findings
+from sizing.potable.judgement import (
+    remark_on_fire_case,
+    remark_on_idle_inputs,
+    remark_on_kept_sizes,
+    remark_on_layout,
+    velocity_findings,
+)
 from sizing.potable.paths import ROUNDING, Balance, balance, pressure_findings
 from sizing.potable.pressures import PER_METRE
 from sizing.potable.setup import Setup, set_up
@@ -56,6 +62,7 @@ def size_potable(
     paths, standing = balance(setup, choice, state), standing_water(setup, sizes)
     remark_on_layout(setup, remarks)
     remark_on_fire_case(setup, remarks)
+    remark_on_idle_inputs(setup, remarks)
     remark_on_idle_water(setup, remarks)
     remark_on_hot_insulation(setup, sizes, remarks)
     remark_on_materials(setup, catalogue, remarks)

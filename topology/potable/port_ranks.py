@@ -52,6 +52,7 @@ class PortRanks:
             not (is_parted and self._is_behind_valves(terminal, twins, terminals)),
             AS_OUTLET[pipework.hint_at(terminal)],
             not ahead.roles[Role.SOURCE],
+            not twins and not piece.has_consumers and bool(piece.roles[Role.MIXER]),
             is_on_loop,
             self.loop_vote(terminal, terminals) or self._is_drawn_as_outlet(terminal, twins, terminals),
             ahead.has_consumers or bool(ahead.roles[Role.MIXER]),

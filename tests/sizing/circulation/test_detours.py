@@ -32,6 +32,14 @@ def test_the_heater_behind_a_mixer_makes_up_for_all_losses(count, to_heater, mix
     assert run.pipes("mixed")[0]["OutletTemperature"] == approx(mixed, abs=0.3)
 
 
+@pytest.mark.parametrize("manner", [None, BARE])
+def test_the_valve_of_the_easier_leg_takes_what_the_harder_one_loses_more(manner):
+    net = plants.central_mixer()
+    net.inline("heater valve", "balancing_valve", (-3, 0.2, -0.2))
+    net.inline("mixer check", "check_valve", (-1.5, 0.2, -0.6), FixedPressureLoss=40)
+    assert Sized(net, manner=manner)["heater valve"]["PressureLoss"] / HPA == approx(40, abs=4)
+
+
 def test_a_mixer_with_no_return_of_its_own_is_named():
     assert "mixer-without-bypass" in Sized(plants.central_mixer(to_mixer=False)).codes
 
