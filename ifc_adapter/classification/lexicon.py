@@ -19,7 +19,7 @@ _NUMBERS = re.compile(r"\d{2,}|[0-25-9]|CW ?\d{3}[A-Z]\b")
 """Also the codes of copper alloys, such as CW617N, which would pass for cold water."""
 _CAMEL = re.compile(r"(?<=[a-zà-ÿ]{2})(?=[A-ZÀ-Þ])|(?<=[A-ZÀ-Þ]{2})(?=[A-ZÀ-Þ][a-zà-ÿ]{3})")
 _SMALL_WORDS = frozenset({"a", "d", "da", "de", "del", "des", "di", "do", "du", "la", "le", "of", "the"})
-_SPELT_UMLAUT = re.compile("(?<=[aou])e|(?<=a)a")
+_SPELT_UMLAUT = re.compile("(?<=[aou])e|(?<=.a)a")
 
 
 def fold(word: str) -> str:

@@ -8,7 +8,7 @@ from ifc_adapter.terms import HEATING, POTABLE, STATIONS, Kind, Role, Service
 
 MOST_PORTS_OF_A_TEE = 4
 _FIXTURE_CLASSES = ("IfcSanitaryTerminal", "IfcElectricAppliance")
-_WITH_MIXERS = ("washbasin", "kitchen_sink", "shower", "bath", "bidet")
+_VALVE_CLASSES = ("IfcValve", "IfcFlowController")
 
 
 def settle(
@@ -27,15 +27,19 @@ def settle(
     if thing.role is Role.FITTING:
         return _fitting(verdict, len(ports), joined, services)
     is_sensor = verdict.reason.startswith("class")
-    if thing.kind is Kind.ACCESSORY and thing.rank == DOUBTFUL and len(ports) > 1 and not is_sensor:
-        role = Role.SHUTOFF_VALVE if verdict.reason.startswith("predefined") else Role.APPARATUS
-        return Verdict(Thing("valve", role), f"{verdict.reason}, but {len(ports)} ports")
+    is_valve = verdict.reason.startswith("predefined") or ifc_class in _VALVE_CLASSES
+    is_unsure = thing.rank == DOUBTFUL or (thing.rank == WEAK and is_valve)
+    if thing.kind is Kind.ACCESSORY and is_unsure and len(ports) > 1 and not is_sensor:
+        role = Role.SHUTOFF_VALVE if is_valve else Role.APPARATUS
+        return Verdict(Thing("valve", role, rank=DOUBTFUL), f"{verdict.reason}, but {len(ports)} ports")
     if thing.role is Role.RADIATOR and ifc_class == "IfcHeatExchanger" and joined > 2:
         return Verdict(Thing("plant", Role.APPARATUS, Kind.HEAT_EXCHANGER), f"class {ifc_class}, {joined} joints")
     if thing.role is Role.FIXTURE:
-        if thing.rank == WEAK and not _bears_out(thing, len(ports), services, ifc_class):
+        if thing.rank == WEAK and not _bears_out(len(ports), services, ifc_class):
             quiet = Thing("accessory", Role.UNKNOWN, Kind.ACCESSORY, rank=WEAK)
             return Verdict(quiet, f"{verdict.reason}, an abbreviation only", suggested_fixture=thing.fixture or "")
+        if thing.rank == WEAK and len(ports) < 2 and len(services) < 2:
+            verdict = verdict._replace(suggested_fixture=thing.fixture or "")
         return _fixture(verdict, ports, services)
     if thing.role is Role.UNKNOWN and is_terminal and services & POTABLE and Service.DRAIN in services:
         is_fixture = not services & {*HEATING, Service.CIRCULATION, Service.OTHER}
@@ -55,11 +59,11 @@ def by_its_pipes(verdict: Verdict, services: Sequence[Service | None]) -> Verdic
     return verdict
 
 
-def _bears_out(thing: Thing, ports: int, services: frozenset[Service], ifc_class: str) -> bool:
+def _bears_out(ports: int, services: frozenset[Service], ifc_class: str) -> bool:
     """Tell whether more than its abbreviation makes an element a fixture."""
     if ports > 1 or len(services) > 1 or ifc_class in _FIXTURE_CLASSES:
         return True
-    return ifc_class == "IfcFlowTerminal" and (not ports or thing.fixture not in _WITH_MIXERS)
+    return ifc_class == "IfcFlowTerminal" and not ports
 
 
 def _fitting(verdict: Verdict, ports: int, joined: int, services: frozenset[Service]) -> Verdict:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from ifc_adapter.classification.classes import ClassRule
 from ifc_adapter.classification.lexicon import Match
-from ifc_adapter.classification.vocabulary import DOUBTFUL, GENERIC, SPECIFIC, USUAL, WEAK, Thing, Vocabulary
+from ifc_adapter.classification.vocabulary import DOUBTFUL, GENERIC, SPECIFIC, USUAL, WEAK, WITH, Thing, Vocabulary
 from ifc_adapter.terms import Kind, Role
 
 Text = tuple[str, str]
 """Where a text stands, such as "type name", and the text."""
 
+_LOSSY = ("inline", Role.PRESSURE_REDUCER, Role.CHECK_VALVE)
 UNKNOWN = Thing("", rank=DOUBTFUL)
 
 
@@ -21,7 +22,9 @@ class Verdict(NamedTuple):
     reason: str
     foreign: str = ""
     suggested_fixture: str = ""
-    """What an abbreviation hints at, where nothing else speaks for a draw."""
+    """What an abbreviation hints at, where little else speaks for it."""
+    has_more_in_it: bool = False
+    """Its name adds a second device with a loss of its own: "stop valve with water meter"."""
 
     @property
     def is_plain(self) -> bool:
@@ -57,7 +60,19 @@ def identify(
     thing = best.thing
     if stated and stated.role is thing.role and stated.rank >= USUAL:
         thing = thing._replace(kind=thing.kind or stated.kind)
-    return Verdict(thing, best.reason, foreign)
+    is_inline = thing.group in ("valve", "inline")
+    has_more = is_inline and any(_adds_a_device(vocabulary.things.find(text), thing) for _, text in texts)
+    return Verdict(thing, best.reason, foreign, has_more_in_it=has_more)
+
+
+def _adds_a_device(matches: Sequence[Match[Thing]], taken: Thing) -> bool:
+    is_included = False
+    for thing in (match.meaning for match in matches):
+        if thing.group == "link":
+            is_included = thing == WITH
+        elif is_included and thing.rank >= USUAL and thing[1:3] != taken[1:3] and thing.is_among(_LOSSY):
+            return True
+    return False
 
 
 def _is_variant(thing: Thing, default: Thing) -> bool:

@@ -56,6 +56,8 @@ class Thing(NamedTuple):
 
 VOID = Thing("void")
 LINK = Thing("link")
+WITH = Thing("link", qualifies=True)
+"""What follows it is a part of the element."""
 
 
 class ServiceWord(NamedTuple):
@@ -126,9 +128,10 @@ def _add_file(vocabulary: Vocabulary, file: Table, keys: Mapping[str, Collection
         place = table.choice("is", _PLACES) or ""
         _add_terms(vocabulary.places, table, ("is",), place, place)
     for table in file.tables("link"):
-        _add_terms(vocabulary.things, table, ("route",), LINK, LINK)
+        link = WITH if table.value("includes", bool, False) else LINK
+        _add_terms(vocabulary.things, table, ("route", "includes"), link, link)
         if table.value("route", bool, False):
-            _add_terms(vocabulary.routes, table, ("route",), True, True)
+            _add_terms(vocabulary.routes, table, ("route", "includes"), True, True)
 
 
 def _is_void(table: Table) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from ifc_adapter.classification.vocabulary import GENERIC, WEAK
+from ifc_adapter.classification.vocabulary import GENERIC, WEAK, Thing
 from ifc_adapter.extraction.drafts import Draft, Place, PortDraft
 from ifc_adapter.extraction.inheritance import InputResolver, stated_role
 from ifc_adapter.input_table import INLINE_ROLES
@@ -67,7 +67,7 @@ def finish(draft: Draft, resolver: InputResolver, places: Mapping[Place | None, 
         reasons=Reasons(role_reason, service_reason, fixture_reason),
         file=draft.file,
         entity_id=draft.number,
-        is_vague=not stated and thing.rank <= (WEAK if thing.kind else GENERIC),
+        is_vague=not stated and (draft.verdict.has_more_in_it or thing.rank <= _vague_up_to(thing)),
     )
 
 
@@ -81,6 +81,11 @@ def joints(drafts: Sequence[Draft]) -> tuple[Joint, ...]:
         if peer.index >= 0 and peer.owner.index > draft.index
     ]
     return tuple(sorted(dict.fromkeys(found)))
+
+
+def _vague_up_to(thing: Thing) -> int:
+    """A general word says enough of a fitting, and too little of a valve."""
+    return WEAK if thing.kind or thing.role is Role.FITTING else GENERIC
 
 
 def _with_model_values(inputs: Inputs, values: ModelValues) -> tuple[Inputs, ModelValues]:

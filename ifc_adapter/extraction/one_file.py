@@ -131,9 +131,9 @@ class FileReader:
             draft.modelled = self._modelled.of_pipe(draft, shape, coverings[draft], self.geometry)
         self.places.check_heights(pipes)
         in_line = in_the_line([*sensors, *filter(is_instrument, self.drafts)], self.drafts, self.geometry)
-        for draft in (draft for draft in sensors if draft in in_line):
+        self.drafts += [sensor for sensor in sensors if sensor.ports]
+        for draft in in_line:
             self._settle(draft)
-            self.drafts.append(draft)
         for draft in self.drafts:
             if not draft.is_pipe:
                 draft.modelled = self._modelled.of_other(draft)

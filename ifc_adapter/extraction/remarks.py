@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from findings import Finding, listed, report
+from ifc_adapter.extraction.design_values import KV_PER_CV
 from ifc_adapter.extraction.drafts import Draft
 from ifc_adapter.records import Element
 from ifc_adapter.terms import POTABLE, Kind, Role, Service
@@ -22,16 +23,21 @@ def counted_once(groups: Sequence[Sequence[Draft]]) -> Iterator[Finding]:
 
 
 def abbreviated(drafts: Sequence[Draft], elements: Sequence[Element]) -> Iterator[Finding]:
-    """Name the elements on drinking water that draw nothing, though an abbreviation suggests a fixture."""
-    by_fixture: dict[str, list[Draft]] = defaultdict(list)
+    """Name the elements on drinking water of which only an abbreviation says that they draw, or what."""
+    alike: dict[tuple[bool, str], list[Draft]] = defaultdict(list)
     for draft in (draft for draft in drafts if draft.verdict.suggested_fixture):
-        element = elements[draft.index]
+        element, given = elements[draft.index], elements[draft.index].inputs
         around = draft.services.union(*(peer.owner.services for port in draft.ports for peer in port.peers))
-        is_open = element.role is Role.UNKNOWN and element.kind is Kind.ACCESSORY and not element.inputs.kind
-        if is_open and (not around or around & POTABLE):
-            by_fixture[draft.verdict.suggested_fixture].append(draft)
-    for fixture, alike in sorted(by_fixture.items()):
-        yield _on("abbreviated-name", alike, fixture=fixture)
+        draws = element.role is Role.FIXTURE
+        is_answered = given.kind or given.fixture or given.design_flow_cold or given.design_flow_hot
+        is_open = draws or (element.role is Role.UNKNOWN and element.kind is Kind.ACCESSORY)
+        if is_open and not is_answered and (not around or around & POTABLE):
+            alike[draws, draft.verdict.suggested_fixture].append(draft)
+    for (draws, fixture), own in sorted(alike.items()):
+        if draws:
+            yield _on("abbreviated-name/sort", own, taken=fixture, others=())
+        else:
+            yield _on("abbreviated-name", own, fixture=fixture, others=(fixture,))
 
 
 def left_out(by_cause: Iterable[Mapping[tuple[str, str], Sequence[Draft]]]) -> Iterator[Finding]:
@@ -51,7 +57,7 @@ def existing_pipes(drafts: Sequence[Draft], elements: Sequence[Element], keep: b
     elif keep and (kept := [draft for draft in existing if elements[draft.index].inputs.lock_diameter]):
         yield _on("existing-pipes/kept", kept)
     elif keep is None and (free := [d for d in existing if elements[d.index].inputs.lock_diameter is None]):
-        yield _on("existing-pipes", free, taken=False)
+        yield _on("existing-pipes", free, taken=False, others=(True,))
 
 
 def doubted_values(drafts: Sequence[Draft], elements: Sequence[Element]) -> Iterator[Finding]:
@@ -65,7 +71,8 @@ def doubted_values(drafts: Sequence[Draft], elements: Sequence[Element]) -> Iter
     for origin, alike in sorted(unusable.items()):
         yield _on("unusable-model-value", alike, origin=origin)
     for (sort, taken), alike in sorted(guessed.items()):
-        yield _on("assumed-flow-coefficient", alike, sort=sort, taken=taken)
+        other = round(taken * KV_PER_CV if sort == "kv" else taken / KV_PER_CV, 3)
+        yield _on("assumed-flow-coefficient", alike, sort=sort, taken=taken, others=(other,))
 
 
 def _may_be_sized(pipe: Element) -> bool:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ifc_adapter.handmade import Handmade, keys
+from tests.ifc_adapter.handmade import Handmade, by_name, keys
 
 CELSIUS, PRESSURE = "IfcThermodynamicTemperatureMeasure", "IfcPressureMeasure"
 
@@ -157,3 +157,45 @@ def test_a_drains_own_properties_tell_its_service(name):
     assert element_with("IfcPipeSegment", "Pipe", {name: 2.0})[0].service == "drain"
     assert element_with("IfcPipeSegment", "Pipe", {name: 0.0})[0].service is None
     assert element_with("IfcPipeSegment", "Kaltwasser", {name: 2.0})[0].service == "cold"
+
+
+def in_line(ifc_class, name, ports=2, **attributes):
+    made = Handmade()
+    part = made.add(ifc_class, name, **attributes)
+    for _ in range(ports):
+        made.join(part, made.add("IfcPipeSegment", "Cold water"))
+    model = made.read()
+    return by_name(model)[name], keys(model)
+
+
+@pytest.mark.parametrize(
+    ("ifc_class", "name", "role", "is_vague"),
+    [
+        ("IfcValve", "Oventrop AV9", None, True),
+        ("IfcPipeFitting", "Pressure reducer", "pressure_reducer", False),
+        ("IfcPipeFitting", "Orifice flange", "apparatus", True),
+        ("IfcFilter", "Filter mit Druckminderer", "apparatus", True),
+        ("IfcValve", "Stop valve with water meter", "shutoff_valve", True),
+        ("IfcValve", "Absperrventil vor Filter", "shutoff_valve", False),
+        ("IfcPipeFitting", "Pressfitting", "fitting", False),
+    ],
+)
+def test_a_part_in_the_line_is_known_or_said_not_to_be(ifc_class, name, role, is_vague):
+    part, _ = in_line(ifc_class, name)
+    assert part.kind != "accessory"
+    assert part.is_vague == is_vague
+    assert role in (None, part.role)
+
+
+@pytest.mark.parametrize(
+    ("ifc_class", "ports", "draws", "finding"),
+    [
+        ("IfcBuildingElementProxy", 1, False, ["abbreviated-name"]),
+        ("IfcFlowTerminal", 1, False, ["abbreviated-name"]),
+        ("IfcSanitaryTerminal", 1, True, ["abbreviated-name/sort"]),
+        ("IfcFlowTerminal", 2, True, []),
+    ],
+)
+def test_an_abbreviation_alone_creates_no_draw(ifc_class, ports, draws, finding):
+    part, found = in_line(ifc_class, "WM 1", ports)
+    assert (part.role == "fixture", found) == (draws, finding)
