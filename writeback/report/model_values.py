@@ -36,7 +36,6 @@ _OUTWEIGHED_BY = {
     "rated_output": ("rated_output",),
     "room_temperature": ("ambient_temperature",),
     **dict.fromkeys(("heat_loss", "floor_area"), ("heat_load", "room_heat_load")),
-    **dict.fromkeys(("pump_flow", "pump_pressure"), ("product",)),
 }
 _COLUMNS = {"quantity": "t", "value": "", "unit": "t", "origin": "n", "elements": "n", "count": ""}
 
@@ -69,6 +68,8 @@ def _taken(run: Run) -> Iterator[tuple[int, str, ModelValue]]:
         for name, stated in _stated(run, element) if statuses[index] not in (None, "", Status.NOT_SIZED) else ():
             if name in temperatures:
                 is_used = any(math.isclose(each or 0.0, stated.value, abs_tol=0.5) for each in temperatures[name])
+            elif name.startswith("pump_"):
+                is_used = any(system.pump and system.pump.element == index for system in run.systems)
             elif name == "roughness":
                 is_used = bool(stated_roughness(element, str(materials[index]), run.catalogue))
             else:
