@@ -120,6 +120,7 @@ def pump_duty(
     duty = PumpDuty(element, flow, pressure, head(pressure, temperature))
     if flow <= 0 or pressure <= 0:
         return duty
+    _check_rating(model, duty, remarks)
     at = [origin if element is None else element]
     named = named_pump(model, element, product)
     needs = {"flow": round(flow / LITRE_PER_HOUR), "pressure": round(pressure / HPA)}
@@ -144,6 +145,19 @@ def pump_duty(
         else:
             remarks.add(cause, at, product=fitting.product)
     return duty._replace(choice=fitting)
+
+
+def _check_rating(model: Model, duty: PumpDuty, remarks: Remarks) -> None:
+    """A pump's curve falls, so it cannot give both more flow and more pressure than the model rates it for."""
+    if duty.element is None:
+        return
+    values = model.elements[duty.element].modelled.values
+    rated = [
+        (own, needed) for own, needed in ((values.pump_flow, duty.flow), (values.pump_pressure, duty.pressure)) if own
+    ]
+    if rated and all(needed > own.value for own, needed in rated):
+        flow, pressure = round(duty.flow / LITRE_PER_HOUR), round(duty.pressure / HPA)
+        remarks.add("weak-pump/heating_rated", [duty.element], flow=flow, pressure=pressure, origin=rated[0][0].origin)
 
 
 def named_pump(model: Model, element: int | None, product: str | None = None) -> str | None:

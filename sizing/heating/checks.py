@@ -17,7 +17,7 @@ from sizing.physics import friction
 from sizing.pumps import broken_rule, draws_too_much, named_pump, pump_curve
 from sizing.results import Figure, PumpDuty
 from sizing.section_results import SizedSections
-from sizing.units import HPA, KILOWATT, LITRE_PER_HOUR, METRE_WATER, MILLIMETRE, BoolArray, FloatArray
+from sizing.units import KILOWATT, METRE_WATER, MILLIMETRE, BoolArray, FloatArray
 from topology.heating import Sink
 from topology.networks import Way
 from topology.remarks import Remarks
@@ -96,7 +96,6 @@ def check_pump(
         _check_choice(duty, load, at, remarks)
     elif duty.choice and power and draws_too_much(duty.choice, load):
         remarks.add("high-pump-power", at, share=round(1000 * power / load, 1))
-    _check_rating(model, duty, remarks)
     exposed = {circuits.consumers[number].sink for number in circle.consumers.tolist() if not is_shielded[number]}
     if Sink.RADIATOR in exposed and head > NOISY_HEAD:
         remarks.add("valve-noise", at, head=round(head, 1), limit=NOISY_HEAD)
@@ -116,19 +115,6 @@ def check_pump(
         Figure("pump_power", "Electric power of the pump", "Elektrische Leistung der Pumpe", power, "W"),
         Figure("pump_power_share", "Pump power of heat output", "Pumpen- zu Heizleistung", 1000 * power / load, "‰"),
     )
-
-
-def _check_rating(model: Model, duty: PumpDuty, remarks: Remarks) -> None:
-    """A pump's curve falls, so it cannot give both more flow and more pressure than the model rates it for."""
-    if duty.element is None:
-        return
-    values = model.elements[duty.element].modelled.values
-    rated = [
-        (own, needed) for own, needed in ((values.pump_flow, duty.flow), (values.pump_pressure, duty.pressure)) if own
-    ]
-    if rated and all(needed > own.value * SLACK for own, needed in rated):
-        flow, pressure = round(duty.flow / LITRE_PER_HOUR), round(duty.pressure / HPA)
-        remarks.add("weak-pump/heating_rated", [duty.element], flow=flow, pressure=pressure, origin=rated[0][0].origin)
 
 
 def _check_choice(duty: PumpDuty, load: float, at: list[int], remarks: Remarks) -> None:
