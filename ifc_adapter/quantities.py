@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 Dimension = Literal[
     "length", "pressure", "flow", "power", "temperature", "difference", "conductivity", "ratio",
-    "velocity", "gradient", "volume", "transmittance", "time", "storage",
+    "velocity", "gradient", "volume", "transmittance", "flux", "time", "storage",
 ]  # fmt: skip
 """A "difference" is one of temperatures, and a "gradient" one of pressure."""
 
@@ -47,6 +47,7 @@ UNITS: Mapping[Dimension, Mapping[str, Unit]] = {
     },
     "difference": _units({"k kelvin °k °c c degc": 1, "°f f degf": 5 / 9}),
     "conductivity": _units({"w/mk w/m/k": 1}),
+    "flux": _units({"w/m2": 1, "kw/m2": 1e3}),
     "transmittance": _units({"w/m2k w/m2/k": 1}),
     "ratio": _units({"%": 0.01}),
     "velocity": _units({"m/s m/sec": 1, "cm/s": 0.01, "ft/s fps": FOOT, "ft/min fpm": FOOT / 60}),

@@ -1,18 +1,22 @@
 """An output replaces only an earlier output of its own kind, into which nobody has typed anything."""
 
-import filecmp
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from findings import Error, OutputError, SettingsError
 from ifc_adapter.text import decode_text, parse_toml
 from ifcpipes.outputs import PathLike
 
+if TYPE_CHECKING:
+    import ifcopenshell
+
 EDGE_BYTES = 1 << 14
+PLACEHOLDER = re.compile(r"[\w .]{1,40}\n?")
 _SEAL = "## CRC-32: "
 _MODEL = "a model"
 _FORMATS = (
@@ -32,26 +36,26 @@ def refuse_losing(outputs: Mapping[str, PathLike | None]) -> None:
             _refuse(Path(path), _KINDS[kind])
 
 
-def refuse_losing_models(copies: Iterable[PathLike], models: Iterable[Path | None]) -> None:
-    """The same for the models' copies. Each may replace its own model, which may be any if that came open."""
+def refuse_losing_models(copies: Sequence[PathLike], models: "Sequence[Path | ifcopenshell.file]") -> None:
+    """The same for the models' copies, each of which may also replace its own model."""
     for copy, model in zip(copies, models, strict=False):
-        own = _Kind("a model with results", (".ifc", ".ifczip"), _has_results, model, model is None)
-        _refuse(Path(copy), own)
+        from ifcpipes.earlier_copies import is_replaceable
+
+        may_go = partial(is_replaceable, model=model, models=models)
+        _refuse(Path(copy), _Kind("an earlier copy", (".ifc", ".ifczip"), may_go))
 
 
-def sealed(draft: str) -> str:
-    """Return a draft of settings with a last line by which any later change to it shows."""
-    return f"{draft}{_SEAL}{zlib.crc32(draft.encode(errors='replace')):08x}\n"
+def sealed(text: str) -> str:
+    """Return a draft or a listing with a last line by which any later change to it shows."""
+    return f"{text}{_SEAL}{zlib.crc32(text.encode(errors='replace')):08x}\n"
 
 
 class _Kind(NamedTuple):
     name: str
     suffixes: tuple[str, ...]
-    """Under such a name, a scrap of text that is in no known format may go too."""
+    """Under such a name, a few words that only hold the place may go too."""
     is_ours: Callable[[Path, str], bool]
     """It is given the file and its first lines."""
-    twin: Path | None = None
-    takes_any_model: bool = False
 
 
 def _refuse(path: Path, kind: _Kind) -> None:
@@ -65,8 +69,8 @@ def _refuse(path: Path, kind: _Kind) -> None:
     except (OSError, ValueError):  # Writing will say why.
         return
     found = next((name for pattern, name in _FORMATS if re.match(pattern, head)), None)
-    is_scrap = found is None and len(data) < EDGE_BYTES and path.suffix.lower() in kind.suffixes
-    if not data.strip() or is_scrap or _may_go(path, head, kind):
+    is_placeholder = PLACEHOLDER.fullmatch(head) and path.suffix.lower() in kind.suffixes
+    if not data.strip() or is_placeholder or _may_go(path, head, kind):
         return
     what = f"is {found}, not" if found else "is not"
     advice = "give the output a name of its own" + ("" if found == _MODEL else ", or delete that file")
@@ -75,29 +79,13 @@ def _refuse(path: Path, kind: _Kind) -> None:
 
 def _may_go(path: Path, head: str, kind: _Kind) -> bool:
     try:
-        if kind.takes_any_model and _text_of_model(path):
-            return True
-        return bool(kind.twin and kind.twin.is_file() and filecmp.cmp(path, kind.twin)) or kind.is_ours(path, head)
+        return kind.is_ours(path, head)
     except (Error, OSError, EOFError, KeyError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error):
         return False
 
 
 def _begins(pattern: str) -> Callable[[Path, str], bool]:
     return lambda path, head: bool(re.match(pattern, head, re.DOTALL))
-
-
-def _text_of_model(path: Path) -> bytes:
-    from ifc_adapter.intake import DEFAULT_LIMITS
-    from ifc_adapter.intake.container import read_original
-
-    return read_original(path, DEFAULT_LIMITS).text
-
-
-def _has_results(path: Path, head: str) -> bool:
-    from writeback.ifc.values import OUR_SETS
-
-    text = _text_of_model(path)
-    return any(text.rfind(f"'{name}'".encode()) >= 0 for name in OUR_SETS)
 
 
 def _is_our_bcf(path: Path, head: str) -> bool:
@@ -130,22 +118,26 @@ def _is_empty_sheet(path: Path, head: str) -> bool:
     return not _was_saved_by_another(path, head) and is_unfilled(path)
 
 
+def _is_sealed(path: Path, head: str) -> bool:
+    text = decode_text(path.read_bytes())
+    return text == sealed(text.rpartition(_SEAL)[0])
+
+
 def _is_draft(path: Path, head: str) -> bool:
     """Of a file with no seal, the draft later sees whether it keeps the values. Anything else would be lost unseen."""
-    text = decode_text(data := path.read_bytes())
-    if _SEAL in text:
-        return text == sealed(text.rpartition(_SEAL)[0])
+    if _SEAL in decode_text(data := path.read_bytes()):
+        return _is_sealed(path, head)
     parse_toml(data, path.name, SettingsError)
     return bool(re.match("## .*ifcpipes inspect", head.replace("\n## ", " "))) or b"#" not in data
 
 
 _KINDS = {
-    "json": _Kind("a result", (".json",), _begins(r'\s*\{.*"format"\s*:\s*\d')),
+    "json": _Kind("a result", (".json",), _begins(r'\s*\{(?=.*"format"\s*:\s*\d).*"(?:command|head)"\s*:')),
     "report": _Kind("a report", (".html", ".htm"), _begins(r'\s*<.*<meta name="generator" content="ifcpipes')),
     "junit": _Kind("a JUnit file", (".xml",), _begins(r'\s*<.*<testsuites name="ifcpipes"')),
     "bcf": _Kind("a BCF file", (".bcf", ".bcfzip"), _is_our_bcf),
     "schedule": _Kind("a schedule", (".xlsx",), _is_our_schedule),
     "input_sheet": _Kind("an empty sheet of inputs", (".xlsx",), _is_empty_sheet),
     "settings": _Kind("a draft", (), _is_draft),
-    "listing": _Kind("a listing", (".txt",), lambda path, head: path.name.endswith("inspection.txt")),
+    "listing": _Kind("a listing", (".txt",), _is_sealed),
 }

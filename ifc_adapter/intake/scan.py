@@ -29,7 +29,9 @@ _SIMPLE_VALUE = (
     rb"#\d{1,9}+|[$*]|[-+]?+\d++(?:\.\d*+)?+(?:[Ee][-+]?+\d{1,3}+)?+"
     rb"|(?:'[^'\0]*+')++|\.\w++\.|\"[0-3][0-9A-F]*+\""
 )
-_HARMLESS = re.compile(rb"(?:[\s;\0\x1a]++|ENDSEC\s*;\s*DATA\s*(?:\((?:[^;']|'[^']*+')*\)\s*)?;|" + COMMENT + rb")*+")
+_HARMLESS = re.compile(
+    rb"(?:[\s;\0\x1a]++|\\++[NF]\\++|ENDSEC\s*;\s*DATA\s*(?:\((?:[^;']|'[^']*+')*\)\s*)?;|" + COMMENT + rb")*+"
+)
 _NUMBER_AND_CLASS = re.compile(rb"\s*(?:#(\d{1,9})(?!\d))?[\s=]*(\w*)")
 
 

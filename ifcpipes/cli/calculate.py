@@ -3,7 +3,6 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -11,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 import ifcpipes
-from findings.errors import OutputError
 from ifcpipes.cli import options
 from ifcpipes.cli.paths import expanded, folder_made
 
@@ -114,7 +112,10 @@ def _calculate(
     check_outputs(written)
     refuse_losing(outputs._asdict())
     refuse_losing_models(copies, models)
-    date = None if common.bcf_date is None else _date(common.bcf_date)
+    if common.bcf_date is not None:
+        from writeback.bcf.dates import read_date
+
+        read_date(common.bcf_date)
     with stages_shown(common.quiet) as progress:
         result: Result = getattr(ifcpipes, command)(models, settings, progress=progress, **choices)
         progress("writing")
@@ -123,14 +124,7 @@ def _calculate(
             **outputs._asdict(),
             language=common.language,
             bcf_version=common.bcf_version,
-            bcf_date=date,
+            bcf_date=common.bcf_date,
             fail_on=common.fail_on,
         )
     return result, written
-
-
-def _date(text: str) -> datetime:
-    try:
-        return datetime.now(UTC) if text.lower() == "now" else datetime.fromisoformat(text)
-    except ValueError:
-        raise OutputError(f'--bcf-date must be "now" or a date such as 2030-01-31T12:00, and is "{text}".') from None

@@ -10,23 +10,32 @@ from writeback.schedule.labels import LANGUAGES, labels_in
 def is_unfilled(path: Path) -> bool:
     """Tell whether a sheet of inputs holds nothing but its headings and the columns that describe the elements."""
     grids = read_grids(path)
-    if not grids or not _terms("InUse") & set(_headings(grids[0]).values()):
+    if not grids or not _has_own_rows(grids[0], "TakenAs", "InUse"):
         return False
     described = {position for position, text in _headings(grids[0]).items() if text in _terms(*DESCRIPTIVE)}
     return all(row.keys() <= described for number, row in grids[0].rows.items() if number > 1)
 
 
 def is_schedule(path: Path) -> bool:
-    """Tell whether each table has a schedule's headings, and no cell beside them."""
+    """Tell whether each table has a schedule's headings and rows, and no cell beside them."""
     grids, known = read_grids(path), _terms(*labels_in("en").texts["heading"]) - _terms("InUse", "Comment")
     for grid in grids:
         headings = _headings(grid)
         names = {text if text in known else text.rpartition(" (")[0] for text in headings.values()}
-        if not (names <= known and names & _terms("Item")):
+        if not (names <= known and _has_own_rows(grid, "Item", "System", "Section")):
             return False
         if any(row.keys() - headings.keys() for row in grid.rows.values()):
             return False
     return bool(grids)
+
+
+def _has_own_rows(grid: Grid, filled: str, *others: str) -> bool:
+    """Tell whether it has these columns and the usual ones, and whether each row is whole and fills the first."""
+    columns = [
+        next((position for position, text in _headings(grid).items() if text in _terms(key)), None)
+        for key in (filled, *others, "GlobalId", "Tag", "Name", "Storey", "Room", "Findings")
+    ]
+    return None not in columns and not grid.too_short and all(columns[0] in row for row in grid.rows.values())
 
 
 def _headings(grid: Grid) -> dict[int, str]:

@@ -8,6 +8,7 @@ from typing import Any
 from findings import Error, Language, Severity
 from ifcpipes import api
 from ifcpipes.jobs.job import SUITE, FindingSummary, Job, Outcome, Progress, Summary, SystemSummary
+from ifcpipes.replacing import sealed
 from ifcpipes.result import Result
 from sizing.properties import Property, Status
 from sizing.results import SystemResult
@@ -54,7 +55,7 @@ def _inspect(job: Job, progress: Progress) -> Summary:
     if "settings" in paths:  # It is bound for another folder, so it names files by their whole paths.
         write_atomic(paths["settings"], seen.draft_settings(job.language))
     if "listing" in paths:
-        write_atomic(paths["listing"], seen.to_text(job.language))
+        write_atomic(paths["listing"], sealed(seen.to_text(job.language)))
     summary = _summary(replace(seen.run, findings=seen.findings), True, job.language)
     return summary.model_copy(update={"obstacle": seen.obstacle and _sendable(seen.obstacle)})
 

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from findings import SettingsError
+from ifc_adapter.quantities import split_number
 from ifc_adapter.rules import parse_rule
 from ifc_adapter.text import parse_toml, read_toml
 from ifcpipes.settings.catalogues import with_catalogue_spelling
 from ifcpipes.settings.tables import FILE_KEYS, Settings
-from ifcpipes.settings.typed import TypedValueError, as_declared, declared_path
+from ifcpipes.settings.typed import TypedValueError, as_declared, declared_path, spelt
 from sizing.validation import validate
 
 SettingsLike: TypeAlias = Settings | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -55,20 +56,28 @@ def _checked(tables: Mapping[str, Any], origin: str) -> Settings:
         declared = as_declared(Settings, tables)
     except TypedValueError as error:
         raise SettingsError(f"{origin}: {error}.") from None
-    settings = validate(Settings, _with_known_codes(declared), origin, SettingsError)
+    settings = validate(Settings, _with_known_words(declared), origin, SettingsError)
     for rule in settings.element:
         parse_rule(rule)
     return settings
 
 
-def _with_known_codes(tables: dict[str, Any]) -> dict[str, Any]:
+def _with_known_words(tables: dict[str, Any]) -> dict[str, Any]:
     if isinstance(severities := tables.get("severity"), Mapping):
         tables["severity"] = {_code(code): severity for code, severity in severities.items()}
+    if isinstance(rules := tables.get("element"), list | Mapping):
+        tables["element"] = [_rule(rule) for rule in rules] if isinstance(rules, list) else _rule(rules)
     waivers = tables.get("waiver")
     for waiver in waivers if isinstance(waivers, list) else [waivers]:
         if isinstance(waiver, dict) and "code" in waiver:
             waiver["code"] = _code(waiver["code"])
     return tables
+
+
+def _rule(given: object) -> object:
+    if not isinstance(given, Mapping) or "select" in given:
+        return given
+    return {spelt(key, ["select"]): value for key, value in given.items()}
 
 
 def _code(given: object) -> object:
@@ -99,6 +108,8 @@ def _changed(settings: Settings, changes: Iterable[str]) -> Settings:
 
 
 def _value(text: str) -> object:
+    if (written := split_number(text)) and written.may_be_thousands:
+        return text
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):

@@ -28,6 +28,7 @@ FIELD_UNITS: Mapping[Dimension, Sequence[str]] = {
     "velocity": ("m/s",),
     "gradient": ("Pa/m", "hPa/m"),
     "conductivity": ("W/(m·K)",),
+    "flux": ("W/m²",),
     "transmittance": ("W/(m²·K)",),
     "volume": ("l",),
     "time": ("s", "min", "h"),
@@ -140,8 +141,8 @@ class _Number(NamedTuple):
     def _from_text(self, text: str) -> float:
         written = split_number(re.sub(r"(?i)^\s*DN", "", text) if self.key.endswith("_dn") else text)
         if written is None:
-            example = f' or "2,5 {self.unit}"' if self.unit else ""
-            raise TypedValueError(f'"{self.key}" must be a number, such as 2.5{example}, and is "{text}"')
+            example = f', such as 2.5 or "2,5 {self.unit}"' if self.unit else ""
+            raise TypedValueError(f'"{self.key}" must be a number{example}, and is "{text}"')
         number = self._converted(written.number, written.unit)
         if number is None:
             wanted = self.unit or "a plain number"
@@ -170,7 +171,9 @@ class _Number(NamedTuple):
 
     def _likelier_unit(self, value: str | float) -> str:
         if isinstance(value, str):
-            return ""
+            if (written := split_number(value)) is None or written.unit:
+                return ""
+            value = written.number
         for unit in FIELD_UNITS[_DIMENSIONS.get(self.unit, "ratio")]:
             if not self._broken_bound(self._converted(value, unit) or 0):
                 return f'; if you mean {unit}, write "{value:g} {unit}"'

@@ -22,6 +22,9 @@ USERS = {
     "notes.txt": "Ask the utility",
     "index.html": "<!doctype html><p>Our office",
     "package.json": '{"name": "ours"}',
+    "other.json": '{"format": 1, "version": "2.0"}',
+    "letter.html": "Dear client,<br>see <b>this</b>",
+    "list.csv": "GlobalId,Tag,Name,Item\nabc,1,my list,x\n",
     "pom.xml": "<project/>",
     "pumps.csv": "flow (l/h),head (m)\n0,1\n",
 }
@@ -77,7 +80,7 @@ def test_each_output_replaces_its_own_kind_alone(result, tmp_path, language):
 
 
 @pytest.mark.parametrize("kind", TABLES)
-@pytest.mark.parametrize("typed", ["a value", "a title", "a column"])
+@pytest.mark.parametrize("typed", ["a value", "a title", "a column", "a row"])
 def test_a_table_that_somebody_has_typed_into_stays(result, tmp_path, kind, typed):
     text, workbook = tmp_path / "a.csv", tmp_path / "a.xlsx"
     for path in (text, workbook):
@@ -85,6 +88,8 @@ def test_a_table_that_somebody_has_typed_into_stays(result, tmp_path, kind, type
     lines = text.read_text("utf-8-sig").splitlines()
     if typed == "a title":
         lines.insert(0, "Checked on Monday")
+    elif typed == "a row":
+        lines.append("Total" + "," * lines[0].count(","))
     elif typed == "a column":
         lines[:2] = lines[0] + ",Price", lines[1] + ",12"
     else:
@@ -125,3 +130,21 @@ def test_a_draft_stays_once_a_comment_in_it_has_changed(result, tmp_path, langua
     with pytest.raises(library.OutputError):
         seen.write_settings(draft, language)
     assert draft.read_bytes() == typed
+
+
+def test_a_copy_spares_other_buildings_and_added_files(ifcpipes, result, tmp_path):
+    own = result.paths[0].read_bytes()
+    [project] = ifcopenshell.open(result.paths[0]).by_type("IfcProject")
+    (tmp_path / "a.ifc").write_bytes(
+        own.replace(project.GlobalId.encode(), b"0" * 22).replace(b"'Body'", b"'PipeSizing_Run'")
+    )
+    with pytest.raises(library.OutputError):
+        library.size(ifcopenshell.open(result.paths[0])).write_ifc("a.ifc")
+    (tmp_path / "b.ifc").write_bytes(own)
+    assert ifcpipes("size", "a.ifc", "-o", "a.ifc")[0] == 0
+    assert ifcpipes("size", "-o", "a.ifc", "b.ifc")[0] == 2
+    assert [ifcpipes("size", name, "-o", "out.ifc")[0] for name in ("a.ifc", "b.ifc")] == [0, 0]
+    result.write_ifc("c.ifcZIP")
+    with zipfile.ZipFile("c.ifcZIP", "a") as archive:
+        archive.writestr("notes.txt", "Mine")
+    assert ifcpipes("size", "b.ifc", "-o", "c.ifcZIP")[0] == 2

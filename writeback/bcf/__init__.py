@@ -22,7 +22,7 @@ def write_bcf(
     *,
     language: Language = "en",
     version: Version = "2.1",
-    date: datetime | None = None,
+    date: datetime | str | None = None,
     stamps: Iterable[str] = (),
 ) -> None:
     """Write the archive. Its topics count as changed at `date` or else by `stamps`, the times of the models."""

@@ -12,6 +12,7 @@ import ifcopenshell
 import numpy as np
 from numpy.typing import NDArray
 
+from findings import OutputError
 from ifc_adapter.intake.step import quote
 from ifc_adapter.units import Quantity, read_units
 from sizing.properties import ElementTable, Measure, Property
@@ -28,6 +29,8 @@ from writeback.ifc.values import (
 from writeback.run import Run
 
 BLOCK_ELEMENTS = 5000
+HIGHEST_NUMBER = 2**31 - 1
+"""Of an entity, in ifcopenshell and most other readers."""
 
 _SI_NAMES = {
     Quantity.LENGTH: "METRE",
@@ -157,6 +160,8 @@ class Entities:
         return reference
 
     def _take(self) -> list[str]:
+        if self._next - 1 > HIGHEST_NUMBER:
+            raise OutputError(f"The results would need entity numbers above #{HIGHEST_NUMBER}: export the model anew.")
         lines, self._pending = self._pending, []
         return lines
 

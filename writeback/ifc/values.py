@@ -83,10 +83,16 @@ def run_values(run: Run) -> dict[str, str]:
 def _pieces(text: str) -> Iterator[str]:
     while text:
         piece = text[:STRING_OCTETS]
-        while (octets := len(quote(piece))) > STRING_OCTETS:
+        while (octets := _octets(piece)) > STRING_OCTETS:
             piece = piece[: len(piece) * STRING_OCTETS // octets]
         yield piece
         text = text[len(piece) :]
+
+
+def _octets(text: str) -> int:
+    """Where one letter is beyond U+FFFF, ifcopenshell writes every escape of the string with eight digits."""
+    escaped = sum(not " " <= letter <= "~" for letter in text) if max(text) > "\uffff" else 0
+    return len(quote(text)) + 4 * escaped
 
 
 def _real(number: float) -> str:

@@ -72,6 +72,7 @@ FORMS = {
     .encode(),
     "anchors": CLEAN.replace("DATA;", "ANCHOR;\n<it's>=#10;\n<b>=#11{tag:'#1=x'};\nENDSEC;\nDATA;").encode(),
     "references": CLEAN.replace("DATA;", "REFERENCE;\n#24=<other.ifc#wall>;\nENDSEC;\nDATA;").encode(),
+    "print directives": CLEAN.replace("#20=", "\\N\\ \\F\\#20=").encode(),
     "signature": (CLEAN + "SIGNATURE\nMIIGpgYJKoZIhvcNAQ==\nENDSEC;\n").encode(),
     "keywords in header strings": CLEAN.replace("[X]", "ENDSEC;DATA;\n#1=X(); FILE_SCHEMA((''IFC2X3''));").encode(),
     "keywords in raw header strings": RAW.replace("house.ifc", "ENDSEC; FILE_SCHEMA( x); /*").encode(),

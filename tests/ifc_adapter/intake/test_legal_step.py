@@ -75,3 +75,9 @@ def test_a_model_beyond_the_memory_is_refused_in_words(tmp_path):
     command = [sys.executable, "-c", SHORT_OF_MEMORY, tmp_path / "small.ifc", tmp_path / "large.ifc"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, "does not fit into the memory" in done.stdout) == (0, True)
+
+
+def test_no_copy_is_written_with_numbers_that_cannot_be_read(tmp_path):
+    (tmp_path / "a.ifc").write_bytes(to_bytes(random_tree(1, 3)).replace(b"DATA;", b"DATA;#2147483647=IFCVERTEX();"))
+    with pytest.raises(ifcpipes.OutputError, match="entity numbers"):
+        ifcpipes.size(tmp_path / "a.ifc").write_ifc(tmp_path / "b.ifc")

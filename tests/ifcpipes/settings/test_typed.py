@@ -69,6 +69,8 @@ def test_a_typed_value_is_the_plain_one_by_every_way_in(tmp_path, key, typed, pl
         ("potable.supply_pressure=3.5", 'at least 100 hPa, and is 3.5 hPa; if you mean bar, write "3.5 bar"'),
         ("potable.supply_pressure=350 bar", 'at most 25000 hPa, and is "350 bar"'),
         ("potable.supply_pressure=3,500", "two ways; write 3500 or 3.5000"),
+        ("simulation.pump_pressure=1.200", "two ways"),
+        ("potable.supply_pressure=3,5", "if you mean bar"),
         ("potable.supply_pressure=3 l/s", "cannot be converted to hPa"),
         ("potable.supply_pressure=high", 'must be a number, such as 2.5 or "2,5 hPa"'),
         ("potable.max_velocity=9", "at most 5 m/s, and is 9 m/s"),
@@ -97,6 +99,10 @@ def test_own_catalogue_keys_and_codes_in_any_case(tmp_path):
     waiver = {"Code": "Dead Leg", "Reason": "Phase 2"}
     loaded = load_settings({"catalogues": tmp_path / "own.toml", "building": {"type": "army camp"}, "waiver": waiver})
     assert (loaded.building.type, loaded.waiver[0].code) == ("Army_Camp", "dead-leg")
+
+
+def test_select_in_any_case():
+    assert load_settings({"Element": [{"Select": "IfcPump", "zeta": 1}]}).element == ({"select": "IfcPump", "zeta": 1},)
 
 
 def test_two_spellings_of_a_key_are_refused_but_a_change_replaces():

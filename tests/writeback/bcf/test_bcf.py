@@ -4,7 +4,7 @@ import struct
 import zipfile
 import zlib
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import PurePosixPath
 
 import bcf.bcfxml
@@ -162,6 +162,9 @@ def test_a_later_export_or_a_waiver_has_a_later_date(tmp_path, version, monkeypa
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     assert modified(b"2020-01-01", waiver) == "2023-11-14T22:13:20+00:00"
     assert modified(b"", bcf_date=datetime(2030, 1, 31)) == "2030-01-31T00:00:00+00:00"
+    assert "2025" < modified(b"", bcf_date="now") <= datetime.now(UTC).isoformat()
+    with pytest.raises(ifcpipes.OutputError, match="Tuesday"):
+        modified(b"", bcf_date="Tuesday")
 
 
 def test_each_topic_has_its_folder_entry(result):

@@ -21,3 +21,10 @@ def test_long_settings_go_on_in_further_strings(tmp_path, reason):
     assert json.loads("".join(text for name, text in run.items() if name.startswith("Settings")))["element"] == rules
     ifcpipes.size(sized).write_ifc(sized)
     assert b"Settings2" not in sized.read_bytes()
+
+
+def test_also_as_ifcopenshell_writes_them(tmp_path):
+    rules = [{"select": "IfcSanitaryTerminal", "UsageUnit": unit} for unit in ("🚿", "Ванная" * 2500)]
+    file = ifcopenshell.open(write(comb("wc").plan(), tmp_path / "a.ifc"))
+    ifcpipes.size(file, {"element": rules}).apply(file)
+    assert max(map(len, re.findall(r"(?:'[^']*')+", file.to_string()))) < 32_000
