@@ -172,7 +172,7 @@ class Result:
         junit: PathLike | None = None,
         language: Language = "en",
         bcf_version: Literal["2.1", "3.0"] = "2.1",
-        bcf_date: datetime | None = None,
+        bcf_date: datetime | str | None = None,
         fail_on: Literal["error", "warning"] = "error",
     ) -> None:
         """Write the named outputs: all of them, or none if one fails. `ifc` is one path for each input file."""
@@ -188,7 +188,7 @@ class Result:
             contents.append((path, partial(write_ifc, self.run, self.sources[index], file_index=index, name=path)))
         failing_severity(fail_on)
         refuse_losing(outputs._asdict())
-        refuse_losing_models(models, self.paths)
+        refuse_losing_models(models, [path or own.file for path, own in zip(self.paths, self.sources, strict=True)])
         write_all([*contents, *_reports(self, outputs, language, bcf_version, bcf_date, fail_on)])
 
     def write_ifc(self, path: PathLike | Sequence[PathLike]) -> None:
@@ -217,7 +217,7 @@ def _reports(
     outputs: Outputs,
     language: Language,
     bcf_version: Literal["2.1", "3.0"],
-    bcf_date: datetime | None,
+    bcf_date: datetime | str | None,
     fail_on: Literal["error", "warning"],
 ) -> Iterator[tuple[PathLike, Content]]:
     """Each writer is loaded only where its output is wanted."""
