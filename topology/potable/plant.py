@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ifc_adapter.terms import HEATERS, Kind, Role, Service
+from ifc_adapter.terms import HEATERS, STATIONS, Kind, Role, Service
 from topology.graph import Terminal
 from topology.potable.pipework import Piece, Pipework
 from topology.potable.port_ranks import CLEAR_VOTE, PortRanks
@@ -188,6 +188,11 @@ class _Survey:
 
         piece = self.pieces[terminal.node]
         if piece is fed or not piece.has_consumers or piece.is_named_hot or not is_dry(terminal):
+            return False
+        # On any other heater, such a port is rather the return of hot pipes that are broken off.
+        is_station = self.elements[terminal.element].kind in (*STATIONS, Kind.HEAT_EXCHANGER)
+        is_likely = is_station and not any(map(self.pipework.looks_like_return, piece.links))
+        if not is_likely and self.pipework.hint_at(terminal) is not Service.COLD:
             return False
         feeds = [other for other in inlets if all(self.pieces[other.node] is not own for own in (piece, fed))]
         return any(

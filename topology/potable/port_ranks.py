@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from ifc_adapter.terms import REGULATING, Flow, Role, Service
+from ifc_adapter.terms import REGULATING, STATIONS, Flow, Role, Service
 from topology.graph import Terminal
 from topology.potable.pipework import Piece, Pieces, Pipework
 
@@ -61,6 +61,8 @@ class PortRanks:
             self.outwards(terminal),
             not ahead.open_nodes,
             -ahead.roles[Role.HEATER] - ahead.roles[Role.TANK],
+            # A station's cold way feeds the cisterns too.
+            -ahead.roles[Role.FIXTURE] if self.elements[terminal.element].kind in STATIONS else 0,
             pipework.diameter_at(terminal.node) if len(terminals) > 2 else -ahead.roles[Role.FIXTURE],
             pipework.height_at(terminal.node),
         )

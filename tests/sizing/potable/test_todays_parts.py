@@ -102,7 +102,9 @@ def station(**inputs):
     net.run("in", "cold", (0, 0, 0), (3, 0, 0))
     net.place("station", "heat_exchanger", (3, 0, 0), (3.2, 0.2, 0), (3.2, -0.2, 0), name="Wohnungsstation", **inputs)
     net.run("hot", "hot", (3.2, 0.2, 0), (6, 0.2, 0))
-    net.run("cold", "cold", (3.2, -0.2, 0), (6, -0.2, 0))
+    net.run("cold", "cold", (3.2, -0.2, 0), (6, -0.2, 0), od=28)
+    net.run("to wc", "cold", (5, -0.2, 0), (5, -1, 0))
+    net.place("wc", "wc", (5, -1, 0))
     net.place("shower", "shower", (6, 0.2, 0), (6, -0.2, 0))
     return net
 
@@ -110,10 +112,11 @@ def station(**inputs):
 @pytest.mark.parametrize(
     ("inputs", "cold", "hot"), [({}, 100, 500), ({"FixedPressureLoss": 300, "ColdPressureLoss": 40}, 40, 300)]
 )
-@pytest.mark.parametrize("manner", [Manner(), Manner(ports="none")])
+@pytest.mark.parametrize("manner", [Manner(), Manner(ports="none"), Manner(systems="none", directions="both")])
 def test_a_station_has_a_loss_for_each_way(inputs, cold, hot, manner):
     (system,) = run(station(**inputs), manner=manner).systems
     assert {path.service: path.apparatus_loss / HPA for path in system.paths} == {"cold": cold, "hot": hot}
+    assert sorted(path.service for path in system.paths) == ["cold", "cold", "hot"]
 
 
 def test_thin_insulation_is_judged_by_its_heat_loss_and_branches_in_rooms_are_exempt():
