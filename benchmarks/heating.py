@@ -12,7 +12,7 @@ from fixtures_ifc import Manner, write
 from fixtures_ifc.radiators import heated_building
 
 RADIATORS = 2000
-LIMIT = 3.0
+LIMIT = 2.0
 RUNS = 3
 
 

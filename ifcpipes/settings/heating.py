@@ -35,6 +35,7 @@ class HeatingSettings(Table):
         description="K at most for floor loops. Default: 10; with no radiators, a spread of up to 15.",
     )
     charging_spread: float = Field(15.0, ge=2, le=50, description="K at most across the coil of a water heater.")
+    heat_pump_spread: float = Field(5.0, ge=2, le=30, description="K across a heat pump while it charges a tank.")
     friction: Literal["colebrook", "brabbee"] = Field("colebrook", description="The law of pipe friction.")
     material: str = Field("auto", description="A key of the pipe catalogue. auto: the model's, else steel.")
     min_dn: int = Field(10, ge=6, le=300, description="The smallest size that is chosen.")

@@ -14,7 +14,7 @@ from sizing.heating.losses import gradient_law
 from sizing.heating.options import HeatingOptions
 from sizing.heating.rules_of_thumb import NOISY_HEAD, PRIMARY_PUMP_FROM, electric_power
 from sizing.physics import friction
-from sizing.pumps import broken_rule, draws_too_much, named_pump, pump_curve
+from sizing.pumps import broken_rule, choose_pump, draws_too_much, named_pump, pump_curve
 from sizing.results import Figure, PumpDuty
 from sizing.section_results import SizedSections
 from sizing.units import KILOWATT, METRE_WATER, MILLIMETRE, BoolArray, FloatArray
@@ -92,7 +92,8 @@ def check_pump(
         flows, pressures = np.array(pump_curve(catalogue.pumps[named])).T
         head = max(head, float(np.interp(duty.flow, flows, pressures)) / METRE_WATER)
     # Where no generic curve keeps a rule, the circuit is at fault and not the pump.
-    if duty.choice and (named or not catalogue.pumps[duty.choice.product].generic):
+    best = choose_pump(catalogue, "heating", duty.flow, duty.pressure, load) if named else duty.choice
+    if duty.choice and (duty.choice != best or not catalogue.pumps[duty.choice.product].generic):
         _check_choice(duty, load, at, remarks)
     elif duty.choice and power and draws_too_much(duty.choice, load):
         remarks.add("high-pump-power", at, share=round(1000 * power / load, 1))

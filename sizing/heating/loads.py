@@ -100,8 +100,8 @@ class Loads:
 
     def _design_load(self, element: Element) -> float | None:
         """Return the model's load, unless it is only the catalogue's rating."""
-        values = element.modelled.values
-        is_rating = values.rated_output is not None and values.rated_output.value == element.modelled.heat_load
+        load, rating = element.modelled.values.heat_output, element.modelled.values.rated_output
+        is_rating = rating is not None and load is not None and load.origin == rating.origin
         return None if is_rating and self.options.convert_outputs else element.modelled.heat_load
 
     def _checked(self, index: int, consumer: Consumer, load: float) -> float:

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ifc_adapter.inputs import NO_INPUTS
+from ifc_adapter.inputs import NO_INPUTS, Inputs
 from ifc_adapter.records import Element, Model
-from ifc_adapter.terms import STATIONS, Kind, Role
+from ifc_adapter.terms import HEATERS, POTABLE, STATIONS, Kind, Role
 from sizing.catalogue import Catalogue
 from sizing.heating.circuits import Circuits
+from sizing.heating.demand import Demand
 from sizing.heating.options import HeatingOptions
 from sizing.heating.regulators import regulating_parts
 from sizing.hydraulics import GradientLaw
@@ -48,9 +49,14 @@ def solver_friction(sizes: Sizes, options: HeatingOptions) -> "Friction | IntArr
 
 
 def pumped_losses(
-    model: Model, circuits: Circuits, catalogue: Catalogue, materials: Sequence[str], flow: FloatArray
+    model: Model, circuits: Circuits, catalogue: Catalogue, materials: Sequence[str], demand: Demand
 ) -> PartLosses:
-    """Return the losses by part. An assumed one holds at the section's `flow`, and grows with its square."""
+    """Return the losses by part. An assumed one holds at the section's flow, and grows with its square.
+
+    Where the flow differs between operating states, an assumed loss holds in each, as a `FixedPressureLoss` does.
+    """
+    flow, flows = demand.section_flow, np.abs([state.flow for state in demand.states])
+    varies = ~(np.isclose(flows, flows.max(axis=0), atol=0) | (flows == 0)).all(axis=0)
     sinks = {consumer.element: consumer.sink for consumer in circuits.zone.consumers}
     for border in circuits.zone.borders:
         if border.is_open and circuits.count[border.feed] == 1:
@@ -78,7 +84,7 @@ def pumped_losses(
         if element.role in VALVES and (stated := stated_product(element, catalogue, 0)) and stated.key:
             return Loss(resistance=kv.resistance(catalogue.valves[stated.key].kv_m3_h[-1]))
         if key := _flat_key(element, sinks.get(index)):
-            assumed.append(part)
+            assumed.extend([part] * (not varies[circuits.sections.parts.section[part]]))
             return Loss(fixed=catalogue.flat_loss_hpa[key] * HPA, assumption="assumed-loss")
         if element.role in (Role.RADIATOR, Role.FIXTURE):
             return Loss(catalogue.zeta["radiator"], assumption="assumed-zeta")
@@ -99,16 +105,24 @@ def _with_heating_sides(
 ) -> tuple[Model, dict[int, float]]:
     """Return the model without the losses that are those of a drinking side, and what the heating sides lose."""
     primary: dict[int, float] = {}
-    for consumer in zone.consumers:
-        element, at = model.elements[consumer.element], [consumer.element]
-        if element.inputs.primary_pressure_loss is not None:
-            primary[consumer.element] = element.inputs.primary_pressure_loss
+    ends = [(consumer.element, consumer.sink) for consumer in zone.consumers]
+    for index, sink in (*ends, *((item.element, None) for item in zone.generators if zone.separator == NONE)):
+        element, at = model.elements[index], [index]
+        given, has_two_sides = (
+            element.inputs,
+            element.role in HEATERS and element.kind not in STATIONS and _has_drinking_water(model, index),
+        )
+        if given.primary_pressure_loss is not None:
+            primary[index] = given.primary_pressure_loss
         elif element.kind in STATIONS:
             loss_hpa = catalogue.flat_loss_hpa[f"heating_{element.kind}"]
-            primary[consumer.element] = loss_hpa * HPA
+            primary[index] = loss_hpa * HPA
             remarks.add("assumed-loss/station_primary", at, taken=loss_hpa)
-        elif element.role is Role.HEATER and len(element.ports) > 2 and element.inputs.rated_pressure_loss:
+        elif has_two_sides and _states_a_loss(given):
             remarks.add("assumed-loss/both_sides", at)
+        elif has_two_sides and (key := _flat_key(element, sink)):
+            primary[index] = catalogue.flat_loss_hpa[key] * HPA
+            remarks.add("assumed-loss/heating_side", at, taken=catalogue.flat_loss_hpa[key])
     if zone.separator != NONE and model.elements[zone.separator].kind in STATIONS:
         primary[zone.separator] = 0.0
     if not primary:
@@ -117,6 +131,17 @@ def _with_heating_sides(
     for index in primary:
         elements[index] = elements[index]._replace(inputs=NO_INPUTS)
     return replace(model, elements=tuple(elements)), primary
+
+
+def _has_drinking_water(model: Model, index: int) -> bool:
+    if len(model.elements[index].ports) <= 2:
+        return False
+    beside = (joint.a + joint.b - index for joint in model.joints if index in (joint.a, joint.b))
+    return any(model.elements[other].service in POTABLE for other in beside)
+
+
+def _states_a_loss(given: Inputs) -> bool:
+    return any(own is not None for own in (given.zeta, given.kvs, given.rated_pressure_loss, given.fixed_pressure_loss))
 
 
 def _flat_key(element: Element, sink: Sink | None) -> str | None:

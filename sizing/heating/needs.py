@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import STATIONS, Kind
 from sizing.heating.loads import EMITTERS, Loads
-from sizing.heating.regimes import CONDENSER_SPREAD, Regime, ZoneRegime
+from sizing.heating.regimes import Regime, ZoneRegime
 from sizing.physics.elementwise import Values, elementwise
 from sizing.physics.water import HEAT_CAPACITY
 from sizing.units import LITRE_PER_HOUR
@@ -126,8 +126,9 @@ class Needs:
         """A heat pump moves its own flow, whatever the tank that it charges takes."""
         generators = [generator.element for generator in self.zone.generators]
         if spread is None:
-            spread = CONDENSER_SPREAD
-            self.remarks.add("assumed-temperature/heat_pump", generators, taken=spread, others=(7, 10))
+            spread = self.loads.options.heat_pump_spread
+            if "heat_pump_spread" not in self.loads.options.given:
+                self.remarks.add("assumed-temperature/heat_pump", generators, taken=spread, others=(7, 10))
         flow = flow_for(max(need.load, whole_output or 0.0), spread)
         least = sum(self.model.elements[index].inputs.min_flow or 0.0 for index in generators)
         if whole_output is not None and least > flow:

@@ -16,6 +16,7 @@ class HeatingOptions:
     floor_supply_temperature: float | None = None
     floor_spread: float | None = None
     charging_spread: float = 15.0
+    heat_pump_spread: float = 5.0
     friction: Literal["colebrook", "brabbee"] = "colebrook"
     material: str | None = None
     min_dn: int = 10

@@ -36,10 +36,10 @@ def size_pipes(
     sections, choices = circuits.sections, PipeOptions(options.material, DEFAULT_MATERIAL, options.keep_diameters)
     table = size_table(with_laid_pipes(model, circuits.zone.laid), sections, catalogue, choices)
 
-    def losses_at(flow: FloatArray) -> PartLosses:
-        return pumped_losses(model, circuits, catalogue, table.materials, flow)
+    def losses_at(demand: Demand) -> PartLosses:
+        return pumped_losses(model, circuits, catalogue, table.materials, demand)
 
-    losses = losses_at(demand.section_flow)
+    losses = losses_at(demand)
     choice = _choose(circuits, table, losses, demand, (), options)
     if circuits.zone.ties:
         from sizing.heating.rings import ring_groups, shared
@@ -62,7 +62,7 @@ def size_pipes(
             demand = closed(table.pick(choice))
             wanted = _choose(circuits, table, losses, demand, groups, options)
             if round_ == 0:
-                choice, losses = wanted, losses_at(demand.section_flow)
+                choice, losses = wanted, losses_at(demand)
             elif round_ == RING_ROUNDS or (wanted <= choice).all():
                 break
             else:

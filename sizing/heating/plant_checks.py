@@ -9,7 +9,7 @@ from sizing.heating.demand import TAPPING, Demand, ends_of
 from sizing.heating.design import ZoneDesign
 from sizing.heating.needs import flow_for, generator_outputs
 from sizing.heating.options import HeatingOptions
-from sizing.heating.regimes import CONDENSER_SPREAD, HEAT_PUMP_SUPPLY, HOTTEST_FLOOR, Source, ZoneRegime
+from sizing.heating.regimes import HEAT_PUMP_SUPPLY, HOTTEST_FLOOR, Source, ZoneRegime
 from sizing.hydraulics import loss_by_part
 from sizing.insulation import Surroundings
 from sizing.thin_insulation import in_heated_rooms, remark_on_thin_insulation
@@ -24,7 +24,9 @@ NARROW_LOOP, NARROW_LOOP_LOSS = 16.5 * MILLIMETRE, 200 * HPA  # KISAN, for 16 x 
 WIDE_LOOP_LOSS = 250 * HPA  # assumed
 
 
-def check_generators(model: Model, circuits: Circuits, demand: Demand, remarks: Remarks) -> None:
+def check_generators(
+    model: Model, circuits: Circuits, demand: Demand, options: HeatingOptions, remarks: Remarks
+) -> None:
     """A water heater does not count against their output, as it is charged while the rooms wait."""
     zone, outputs = circuits.zone, generator_outputs(model, circuits.zone)
     if zone.separator != NONE:
@@ -42,10 +44,17 @@ def check_generators(model: Model, circuits: Circuits, demand: Demand, remarks: 
             remarks.add("low-generator-flow", at, flow=flow, least=round(given / LITRE_PER_HOUR))
         if element.kind is not Kind.HEAT_PUMP:
             continue
-        usual = flow_for(output or float(demand.section_load[generator.first]), CONDENSER_SPREAD)
+        usual = flow_for(output or float(demand.section_load[generator.first]), options.heat_pump_spread)
         if given is None and element.inputs.spread is None and least < usual * (1 - 1e-9):
             at_most = round(usual / LITRE_PER_HOUR)
-            remarks.add("low-generator-flow/unknown", at, flow=flow, usual=at_most, others=(at_most,))
+            remarks.add(
+                "low-generator-flow/unknown",
+                at,
+                flow=flow,
+                usual=at_most,
+                spread=options.heat_pump_spread,
+                others=(at_most,),
+            )
         if demand.supply_temperature > HEAT_PUMP_SUPPLY:
             remarks.add("hot-heat-pump", at, supply=demand.supply_temperature, limit=HEAT_PUMP_SUPPLY)
 

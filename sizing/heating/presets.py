@@ -105,7 +105,9 @@ class Setter:
             is_modelled or is_emitter or (drop >= WORTH_A_VALVE and element.kind not in STATIONS)
         ):
             return False
-        is_loop = consumer.sink is Sink.FLOOR_LOOP
+        is_loop, given = consumer.sink is Sink.FLOOR_LOOP, self.model.elements[consumer.element].inputs
+        if is_modelled and is_emitter and (given.product or given.preset):
+            self.remarks.add("unmet-heating-input/valve_beside", [consumer.element])
         if is_modelled or (is_emitter and not is_loop and not consumer.members and not element.is_pipe):
             self._set_emitters_valve(part, drop, is_modelled, throttling, is_loop)
         else:

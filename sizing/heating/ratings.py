@@ -39,5 +39,7 @@ def lowest_supply(rated: float, load: float, spread: float, room: float, exponen
 
 def rated_output(element: Element, counts_modelled: bool) -> float | None:
     """Return the rating that the user gives or, if it `counts_modelled`, that which the model states."""
-    modelled = element.modelled.values.rated_output
+    modelled, load = element.modelled.values.rated_output, element.modelled.values.heat_output
+    if modelled and load and modelled.value == load.value and modelled.origin != load.origin:
+        modelled = None  # an exporter's copy of the design load
     return element.inputs.rated_output or (modelled.value if modelled and counts_modelled else None)

@@ -21,7 +21,6 @@ from topology.remarks import Remarks
 
 HEAT_PUMP_SUPPLY = 55.0  # °C, the usual upper design value
 HEAT_PUMP_RADIATOR_SPREAD = 10.0  # K; ours
-CONDENSER_SPREAD = 5.0  # K, typical
 FLOOR_SUPPLY, HOTTEST_FLOOR = 40.0, 55.0  # °C
 FLOOR_SPREAD, WIDEST_FLOOR_SPREAD = 10.0, 15.0  # K
 

@@ -167,7 +167,8 @@ def with_least_drops(sized: SizedSections, regulators: Sequence[Regulator]) -> S
     parts = [part for regulator in regulators for part in regulator.parts]
     drops = np.array([regulator.drop for regulator in regulators for _ in regulator.parts])
     zeta, resistance, fixed, length = (own.copy() for own in (old.zeta, old.resistance, old.fixed, old.friction_length))
-    zeta[parts] = fixed[parts] = length[parts] = 0.0
+    zeta[parts] = fixed[parts] = 0.0
+    length[np.isin(sections.parts.element, [regulator.element for regulator in regulators])] = 0.0
     resistance[parts] = drops / state.flow[sections.parts.section[parts]] ** 2
     state = replace(
         state,

@@ -145,7 +145,7 @@ class _Sizer:
         remarks.add("either-or", (diverter.element for diverter in diverters))
         report_origins(model, zone, regime, list(needs), remarks)
         check_temperatures(circuits, demand, regime, options, remarks)
-        check_generators(model, circuits, demand, remarks)
+        check_generators(model, circuits, demand, options, remarks)
         self.designs.append(design)
         self.findings += findings
         if zone.separator != NONE:

@@ -1,6 +1,7 @@
 """Floor loops that are modelled as plain pipes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -62,8 +63,11 @@ def make_loop(work: Pipework, chain: Chain, marked: Sequence[int] | None = None,
     work.looped.update(work.elements_of(chain.links))
     pipes = [link for link in chain.links if work.element(link).is_pipe]
     if is_floor:
-        drawn = {drawn_diameter(work.element(link)) for link in body if work.element(link).is_pipe}
-        work.laid.update(work.elements_of(link for link in pipes if drawn_diameter(work.element(link)) in drawn))
+        lengths: dict[float, float] = defaultdict(float)
+        for link in set(body).intersection(pipes):
+            lengths[drawn_diameter(work.element(link))] += work.links[link].length
+        drawn = max(sorted(lengths), key=lengths.__getitem__, default=None)
+        work.laid.update(work.elements_of(link for link in pipes if drawn_diameter(work.element(link)) == drawn))
     # A loop that lies in one system from end to end names neither of its ends, but its manifolds may.
     if len({work.hints[link] for link in pipes} & set(SIDES)) == 1 and _ends_at_manifolds(work, chain):
         work.mute.update(

@@ -45,7 +45,7 @@ def find_mains(work: Pipework) -> None:
             while onward := [step for step in beside[order[-1]] if not between or step[1] is not between[-1]]:
                 order.append(onward[0][0])
                 between.append(onward[0][1])
-            mains.append(_as_device(work, [units[number] for number in order], between))
+            mains.append(_as_device(work, [units[number] for number in order], between, chains_at))
             gone.update(units[number].device for number in order)
     if mains:
         work.set_devices([*(device for device in work.devices if device not in gone), *mains])
@@ -92,7 +92,9 @@ def _joins(
             yield owners[chain.nodes[0]][0], owners[chain.nodes[-1]][0], chain
 
 
-def _as_device(work: Pipework, units: Sequence[_Unit], between: Sequence[Chain]) -> Device:
+def _as_device(
+    work: Pipework, units: Sequence[_Unit], between: Sequence[Chain], chains_at: dict[int, list[Chain]]
+) -> Device:
     through: list[Move] = []
     stops = []
     node = next(end for end in units[0].ends if end not in between[0].ends)
@@ -104,10 +106,11 @@ def _as_device(work: Pipework, units: Sequence[_Unit], between: Sequence[Chain])
         through += [*own, *(work.moves(onward, own[-1].end) if onward else ())]
         node = through[-1].end
     # Whether a main is called flow or return tells nothing, and nor does the name of the pipe that leaves it.
-    outer = [chain for chain in work.chains() if not {through[0].start, node}.isdisjoint(chain.ends)]
     inner = [*between, *(chain for unit in units for chain in unit.chains)]
+    outer = [chain for end in (through[0].start, node) for chain in chains_at[end] if chain not in inner]
     work.looped.update(index for chain in (*outer, *inner) for index in work.elements_of(chain.links))
-    if len({work.hints[link] for chain in outer for link in chain.links} & set(SIDES)) == 1:
+    named = {work.hints[link] for chain in outer for link in chain.links if work.element(link).is_pipe}
+    if len(named.intersection(SIDES)) == 1:
         work.mute.update(link for chain in outer for link in chain.links if not work.element(link).inputs.service)
     for chain in inner:
         work.mute.update(chain.links)

@@ -3,7 +3,7 @@ import pytest
 
 import ifcpipes
 
-FLOOR_LOAD = {"element": [{"select": "IfcPipeSegment, Name=/.*PVC.*/", "HeatLoad": 1500}]}
+FLOOR_LOAD = {"element": [{"select": "IfcPipeSegment, Name=/.*PVC.*/", "HeatLoad": 150}]}
 
 
 @pytest.mark.parametrize(

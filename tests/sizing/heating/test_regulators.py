@@ -15,6 +15,9 @@ from tests.heating_runs import Run
         ("Thermostatventil Heimeier V-exact II", "heimeier_v_exact_ii"),
         ("Thermostatventil Danfoss RA-N 15", None),
         ("Oventrop Hydrocontrol VTR", None),
+        ("Thermostatventil Kermi", None),
+        ("Thermostatventil ohne Voreinstellung", None),
+        ("Manual radiator valve", None),
         ("ASV-PV", None),
         ("AB-QM 15", None),
         ("Ball valve", None),
@@ -81,3 +84,9 @@ def test_an_injection_circuit_needs_a_pump_before_it():
     net = plant_of("injected")
     net.set("pump", Role="shutoff_valve")
     assert Run(net).named_by("missing-pump/heating") == {"boiler"}
+
+
+def test_a_product_on_a_radiator_with_a_valve_of_its_own_is_said_to_be_unused():
+    net = layouts.two_pipe()
+    net.set("a1", Product="danfoss_ra_n")
+    assert Run(net).named_by("unmet-heating-input/valve_beside") == {"a1"}
