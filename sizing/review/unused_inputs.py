@@ -65,7 +65,7 @@ USES: Mapping[str, Use | None] = {
     "set_temperature": _roles(*REGULATING, Role.MIXER, *HEATERS, Role.APPARATUS),
     "heat_load": _takes_or_gives_heat,
     "min_flow": _roles(Role.HEAT_GENERATOR, Role.SOURCE),
-    "primary_pressure_loss": _roles(Role.HEATER, Role.TANK, Role.APPARATUS, Role.RADIATOR),
+    "primary_pressure_loss": _roles(*HEATERS, Role.TANK, Role.APPARATUS, Role.RADIATOR),
     "water_content": _roles(*HEATERS, Role.TANK, Role.RADIATOR, Role.APPARATUS),
     **dict.fromkeys(("rated_output", "flow_share"), _roles(Role.RADIATOR)),
     "room_heat_load": None,

@@ -120,7 +120,10 @@ def test_a_catalogue(text, unit, tmp_path):
 
 
 def test_what_is_shipped_or_published_is_usual():
-    assert list(unusual_entries(shipped_catalogue().model_copy(deep=True))) == []
+    shipped = shipped_catalogue().model_copy(deep=True)
+    # The generic heating curves reach beyond any pump that is made, so that every duty has one.
+    made = {key: pump for key, pump in shipped.pumps.items() if not (pump.generic and pump.use == "heating")}
+    assert list(unusual_entries(shipped.model_copy(update={"pumps": made}))) == []
     assert not {code for code in codes(run(care_home())) if code.startswith("implausible")}
 
 
