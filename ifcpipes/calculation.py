@@ -73,7 +73,7 @@ def calculate(survey: Survey, job: Job, progress: Progress) -> Run:
         simulated, simulation, more = simulate_designs(survey, designs.circulations, designs.heatings, job.valves)
         run = replace(run, simulated=tuple(simulated), simulation=ElementTable.of(len(model.elements), simulation))
         found += more
-    found += review(model, run.systems, run.results, survey.catalogue, found)
+    found += review(model, run.systems, run.results, survey.catalogue, found, job.command != "size")
     found += review_settings(survey.settings, run.systems, job.command == "simulate")
     findings = judge(model, regroup(model, found), survey.settings)
     return replace(run, findings=findings, results=_with_codes(model, run.results, findings))

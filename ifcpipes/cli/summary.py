@@ -45,7 +45,10 @@ def print_summary(
     told = [_counted(counts[severity], severity.value) for severity in Severity]
     say()
     asked = _counted(len(run.questions), "open question")
-    say(f"{run.verdict}: {asked}; {', '.join(told)}", COLOURS[run.verdict], bold=True)
+    in_part = (
+        ", but calculated in part" if run.verdict is Verdict.CONFIRMED and _statuses(run)[Status.NOT_SIZED] else ""
+    )
+    say(f"{run.verdict}{in_part}: {asked}; {', '.join(told)}", COLOURS[run.verdict], bold=True)
     for path in written:
         say(f"Wrote {os.fspath(path)}")
 
@@ -140,12 +143,16 @@ def _simulated(system: SimulatedSystem) -> tuple[str, str]:
     return "Simulated", text
 
 
+def _statuses(run: Run) -> Counter[str]:
+    """Count the pipes by their status."""
+    column = run.results.columns.get(Property.STATUS)
+    is_pipe = np.array([element.is_pipe for element in run.model.elements], dtype=bool)
+    return Counter(() if column is None else column[is_pipe].tolist())
+
+
 def _pipes(run: Run) -> str:
     results = run.results
-    is_pipe = np.array([element.is_pipe for element in run.model.elements], dtype=bool)
-    statuses = (
-        Counter(results.columns[Property.STATUS][is_pipe].tolist()) if Property.STATUS in results.columns else Counter()
-    )
+    statuses = _statuses(run)
     change = results.numbers(Property.INNER_DIAMETER) - results.numbers(Property.MODELLED_INNER_DIAMETER)
     parts = [
         f"{statuses[status.value]} {status.value.replace('_', ' ')}" for status in Status if statuses[status.value]

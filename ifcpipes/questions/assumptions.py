@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from findings import Answer, Finding
@@ -9,22 +10,24 @@ from findings.question import asked_for
 from findings.table import DEFAULT_CAUSE
 from ifc_adapter.input_table import find_property
 from ifc_adapter.records import Element
-from ifc_adapter.terms import Role, Service
+from ifc_adapter.terms import HEATING, Role, Service
 from ifcpipes.questions.offer import Offer, accepting, giving, rule, words
 from ifcpipes.questions.trials import State
 from sizing.potable.demands import UNKNOWN_FIXTURE
 from sizing.review.usual import usual_ranges
-from sizing.units import HPA
 from topology.groups import Groups
 from topology.remarks import narrowed, place_of
 
 MOST_OTHERS = 3
 # Placeholders, where nothing is assumed and so nothing is calculated.
 RADIATOR_LOAD, PLANT_LOAD = 1000, 10_000  # W
+HEAT_A_CUBIC_METRE = 4.18e6 * 10  # J, at a spread between a floor loop's and a radiator's
 PIPE_LENGTH = 1.0  # m
 TANK_PRESSURE = 3000  # hPa
 FOR_ALL_ELEMENTS = frozenset({"assumed-zeta", "assumed-insulation", "assumed-ambient", "assumed-radiator-valve"})
 """Defaults that are accepted for the project, and not element by element."""
+DO_MORE_WHEN_GIVEN = frozenset({"Product", "Kvs"})
+"""A valve that is named or rated counts with its own loss, so to state the assumed one would move the result."""
 ASKED_BY_TYPE = ("assumed-fixture", "missing-heat-load")
 LIKELY_FIXTURES = ("washbasin", "wc_cistern", "shower", "wc_flush_valve")
 LIKELY_ROLES = (Role.CHECK_VALVE, Role.BALANCING_VALVE, Role.SHUTOFF_VALVE, Role.APPARATUS)
@@ -79,7 +82,18 @@ class Assumptions:
         offered = [giving(name, value, found.elements) for value in others if value != taken][:MOST_OTHERS]
         if taken is None:
             return [accepting(found, everywhere=found.code in FOR_ALL_ELEMENTS), *offered]
-        return [giving(name, taken, found.elements, taken=True), *offered]
+        kept = giving(name, taken, found.elements, taken=True)
+        if "." not in name and (name in DO_MORE_WHEN_GIVEN or not self._on_both_sides.isdisjoint(found.elements)):
+            kept = replace(kept, settings=accepting(found).settings)
+        return [kept, *offered]
+
+    @cached_property
+    def _on_both_sides(self) -> set[str]:
+        """The elements in drinking water and in heating. One input would speak for both sides."""
+        sides: dict[bool, set[int]] = {False: set(), True: set()}
+        for system in self.state.run.systems:
+            sides[system.kind == "heating"].update((system.origin,), *(row.elements for row in system.sections))
+        return {self.model.elements[index].global_id for index in sides[False] & sides[True]}
 
     def _others(self, name: str, taken: object) -> Sequence[object]:
         """Return values to set beside one that was assumed: other keys, or half and twice a number."""
@@ -115,16 +129,10 @@ class Assumptions:
         return Answer(words("answer.inlet", place=place_of(self.by_id[inlet])), rule(inlets, Role="source"), taken)
 
     def _tank(self, found: Finding) -> list[Answer]:
-        origins = {self.model.elements[system.origin].global_id: system for system in self.state.run.systems}
-        pressures = (origins[tank].supply_pressure or 0.0 for tank in found.elements if tank in origins)
-        pressure = round(max(pressures, default=0.0) / HPA)
+        closed = rule(found.elements, Role="source", SupplyPressure=TANK_PRESSURE)
         return [
-            Answer(
-                words("answer.closed_tank" if value else "answer.open_tank", pressure=value),
-                rule(found.elements, Role="source", SupplyPressure=value),
-                taken=value == pressure,
-            )
-            for value in dict.fromkeys((pressure, 0, TANK_PRESSURE))
+            accepting(found, "tank"),
+            Answer(words("answer.closed_tank", pressure=TANK_PRESSURE), closed, taken=False),
         ]
 
     def _role(self, found: Finding) -> list[Answer]:
@@ -148,10 +156,19 @@ class Assumptions:
         return [taken, *(giving("Fixture", key, found.elements) for key in LIKELY_FIXTURES)]
 
     def _missing_load(self, found: Finding) -> list[Answer]:
-        load = PLANT_LOAD if found.cause == "tank" else self.state.survey.settings.heating.default_load or RADIATOR_LOAD
+        usual = PLANT_LOAD if found.cause == "tank" else RADIATOR_LOAD
+        load = self._load_of_stated_flow(found) or self.state.survey.settings.heating.default_load or usual
         pipes = [element.global_id for element in self._elements(found) if element.is_pipe]
         named = pipes[:1] if found.cause == "no_radiator" else found.elements
         return [giving("HeatLoad", load, named, label="placeholder"), accepting(found, "leave_out")]
+
+    def _load_of_stated_flow(self, found: Finding) -> int | None:
+        """Return the W of each consumer, if they share the largest flow that their pipework states."""
+        pieces = {self._pieces[global_id] for global_id in found.elements}
+        joined = (each for each in self.model.elements if self._pieces[each.global_id] in pieces)
+        flow = max((each.modelled.flow or 0.0 for each in joined if each.service in HEATING), default=0.0)
+        lacking = (each for each in self.state.run.findings if each.code == found.code)
+        return round(flow * HEAT_A_CUBIC_METRE / sum(len(each.elements) for each in lacking)) or None
 
     def _missing_length(self, found: Finding) -> list[Answer]:
         given = giving("Length", PIPE_LENGTH, found.elements, label="placeholder")
@@ -170,11 +187,12 @@ class Assumptions:
         return [accepting(found), giving("Service", "drain", found.elements)]
 
     def _unusual(self, found: Finding) -> list[Answer]:
-        answers, guesses = [], found.values["guesses"]
+        answers, guesses = [], found.values.get("guesses")
         for guess in guesses if isinstance(guesses, tuple) and not found.cause.startswith("catalogue") else ():
             labels = words("answer.unit", meant=guess.unit, value=guess.value, unit=found.values["unit"])
             answers.append(Answer(labels, giving(found.about, guess.value, found.elements).settings, taken=False))
-        return [*answers, accepting(found, "meant")]
+        meant = accepting(found, "meant")
+        return [*answers, meant] if found.values.get("is_far") else [meant, *answers]
 
 
 def _type_of(element: Element) -> object:

@@ -11,8 +11,8 @@ from sizing.results import SystemResult
 from sizing.review.against_buildings import hold_against_buildings
 from sizing.review.against_model import hold_against_model
 from sizing.review.unknown_parts import unknown_parts
-from sizing.review.unused_inputs import unused_inputs
-from sizing.review.unusual_inputs import unusual_entries, unusual_inputs
+from sizing.review.unused_inputs import presets_as_built, unused_inputs
+from sizing.review.unusual_inputs import misspelt_entries, unusual_entries, unusual_inputs
 from topology.remarks import Remarks
 
 
@@ -22,6 +22,7 @@ def review(
     results: ElementTable,
     catalogue: Catalogue,
     findings: Sequence[Finding],
+    uses_presets: bool,
 ) -> tuple[Finding, ...]:
     """Return what the review adds to the `findings` of the earlier stages."""
     remarks = Remarks(model)
@@ -33,5 +34,7 @@ def review(
         *unknown_parts(model, systems),
         *unusual_inputs(model, catalogue),
         *unusual_entries(catalogue),
-        *unused_inputs(model, results, findings),
+        *misspelt_entries(model, catalogue),
+        *(() if uses_presets else presets_as_built(model, results)),
+        *unused_inputs(model, systems, results, findings),
     )

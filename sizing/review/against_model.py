@@ -7,20 +7,25 @@ from statistics import median
 from typing import NamedTuple
 
 from ifc_adapter.records import Element, Model
-from ifc_adapter.terms import Flow, Service
+from ifc_adapter.terms import Flow, Role, Service
 from sizing.results import NO_SECTION, SectionRow, SystemResult
-from sizing.units import LITRE_PER_SECOND, MILLIMETRE
+from sizing.units import LITRE_PER_HOUR, LITRE_PER_SECOND, MILLIMETRE
 from topology.drawn import drawn_diameter, sense_of_ports
 from topology.remarks import Remarks
 
 TOO_FAST = 6.0
 """m/s in the drawn bore of the first pipe. DIN 1988-300 allows 5 at most."""
 ABSURDLY_FAST = 10.0
-WIDER, MUCH_WIDER = 1.3, 1.8
+WIDER = (1.3, 1.8, 2.5)
+"""A main that is so many times as wide as the first pipe is one, two or three points against it."""
 A_MAIN = 0.6
 """A pipe that carries this share of the peak flow."""
 WIDEST_AT_A_TAP = 36 * MILLIMETRE
 NARROWEST_AT_A_TAP = 7 * MILLIMETRE
+WIDEST_AT_A_RADIATOR = 50 * MILLIMETRE
+WIDEST_PLACEHOLDER = 170 * MILLIMETRE
+"""Revit's pipes have 6 inches until somebody sizes them."""
+SMALL_CIRCUIT = 200 * LITRE_PER_HOUR
 SMALL_DRAW = 0.2 * LITRE_PER_SECOND
 FEWEST_WITNESSES = 3
 MOST = 0.8
@@ -42,11 +47,14 @@ class _Pipe(NamedTuple):
 
 def hold_against_model(model: Model, system: SystemResult, remarks: Remarks) -> None:
     _against_stated_flows(model, system, remarks)
-    if system.kind != "potable":
+    if system.kind == "circulation":
         return
     pipes = [list(_drawn_pipes(model, row)) for row in system.sections]
-    _against_the_start(model, system, pipes, remarks)
-    _against_last_pipes(system, pipes, remarks)
+    if system.kind == "potable":
+        _against_the_start(model, system, pipes, remarks)
+        _against_last_pipes(system, pipes, remarks)
+    else:
+        _against_radiator_pipes(model, system, pipes, remarks)
 
 
 def _drawn_pipes(model: Model, row: SectionRow) -> Iterator[_Pipe]:
@@ -63,7 +71,7 @@ def _against_the_start(model: Model, system: SystemResult, pipes: Sequence[Seque
     first = pipes[at][0]
     widest = max(pipe.diameter for own in pipes for pipe in own if pipe.row.flow >= A_MAIN * system.flow)
     # No witness is enough alone: drafts often have one size, and a main may be drawn narrower than a heater's feed.
-    weight = sum(widest >= wider * first.diameter for wider in (WIDER, MUCH_WIDER)) + 2 * (first.velocity > TOO_FAST)
+    weight = sum(widest >= wider * first.diameter for wider in WIDER) + 2 * (first.velocity > TOO_FAST)
     is_against = weight > 1 and _runs_against_ports(model, system, first.row)
     if weight + is_against > 2:
         named = [system.origin, first.element]
@@ -73,7 +81,7 @@ def _against_the_start(model: Model, system: SystemResult, pipes: Sequence[Seque
 
 
 def _runs_against_ports(model: Model, system: SystemResult, row: SectionRow) -> bool:
-    """Tell whether the ports point against the water in this section, and hardly anywhere else.
+    """Tell whether the ports point against the water where this section begins, and hardly anywhere else.
 
     An export that is wrong in many places is no witness.
     """
@@ -86,7 +94,7 @@ def _runs_against_ports(model: Model, system: SystemResult, row: SectionRow) -> 
         flows = (_flow_towards(pipe, onward) for pipe, onward in pairs if pipe.is_pipe)
         return [flow is wrong for flow in flows if flow is not Flow.UNKNOWN]
 
-    if not (sense and against(row) and all(against(row))):
+    if not (sense and against(row)[:1] == [True]):
         return False
     elsewhere = [each for own in system.sections if own is not row for each in against(own)]
     return sum(elsewhere) <= SELDOM * len(elsewhere)
@@ -105,14 +113,32 @@ def _against_last_pipes(system: SystemResult, pipes: Sequence[Sequence[_Pipe]], 
     small = [pipe for path, pipe in last if path.flow <= SMALL_DRAW]
     wide = [pipe for pipe in small if pipe.diameter > WIDEST_AT_A_TAP]
     narrow = [pipe for _, pipe in last if pipe.diameter < NARROWEST_AT_A_TAP]
-    is_one_size = len({round(pipe.diameter, 3) for own in pipes for pipe in own}) < 2
     if narrow and len(narrow) >= MOST * len(last):
-        _remark(remarks, "narrow", narrow)
-    elif len(wide) >= max(FEWEST_WITNESSES, MOST * len(small)) and not is_one_size:
+        _remark(remarks, "scale", narrow)
+    elif len(wide) >= max(FEWEST_WITNESSES, MOST * len(small)) and not _is_one_size(pipes):
         _remark(remarks, "wide", wide)
     elif fast := [path for path, pipe in last if pipe.velocity > ABSURDLY_FAST]:
         flow = round(max(path.flow for path in fast) / LITRE_PER_SECOND, 2)
         remarks.add("implausible-result/draw", (path.fixture for path in fast), flow=flow)
+
+
+def _against_radiator_pipes(
+    model: Model, system: SystemResult, pipes: Sequence[Sequence[_Pipe]], remarks: Remarks
+) -> None:
+    small = [
+        pipes[circuit.last_supply][-1]
+        for circuit in system.circuits
+        if circuit.consumer is not None and model.elements[circuit.consumer].role is Role.RADIATOR
+        if circuit.flow <= SMALL_CIRCUIT and pipes[circuit.last_supply]
+    ]
+    widest = WIDEST_PLACEHOLDER if _is_one_size(pipes) else WIDEST_AT_A_RADIATOR
+    off = [pipe for pipe in small if not NARROWEST_AT_A_TAP <= pipe.diameter <= widest]
+    if off and len(off) >= MOST * len(small):
+        _remark(remarks, "scale", off)
+
+
+def _is_one_size(pipes: Sequence[Sequence[_Pipe]]) -> bool:
+    return len({round(pipe.diameter, 3) for own in pipes for pipe in own}) < 2
 
 
 def _remark(remarks: Remarks, cause: str, pipes: Sequence[_Pipe]) -> None:

@@ -12,6 +12,7 @@ from topology.remarks import Remarks
 
 LONGEST_COUPLING = 0.1  # m
 BORES_IN_A_COUPLING = 4
+CATCH_ALL_KINDS = (Kind.FILTER, Kind.HEAT_EXCHANGER)
 PLAIN_FITTINGS = (None, Kind.COUPLING, Kind.BEND)
 """What exporters write for a fitting when nobody chose."""
 
@@ -30,7 +31,7 @@ def unknown_parts(model: Model, systems: Iterable[SystemResult]) -> tuple[Findin
                     remarks.add("unmodelled-part/regulating", [index])
                 elif element.role is Role.SHUTOFF_VALVE:
                     remarks.add("unmodelled-part/valve", [index], zeta=round(zeta, 2))
-                elif element.role is Role.APPARATUS and _is_no_known_apparatus(element):
+                elif _is_no_known_apparatus(element, system):
                     remarks.add("unmodelled-part", [index], taken=round(loss / HPA, 1))
                 elif element.role is Role.FITTING and not zeta and _is_no_coupling(element, row.inner_diameter):
                     remarks.add("unmodelled-part/fitting", [index])
@@ -52,9 +53,15 @@ def _is_no_coupling(element: Element, bore: float) -> bool:
     return is_long or _has_a_name(element)
 
 
-def _is_no_known_apparatus(element: Element) -> bool:
-    """Exporters file whatever treats the water under filters."""
-    return element.kind is None or (element.kind is Kind.FILTER and _has_a_name(element))
+def _is_no_known_apparatus(element: Element, system: SystemResult) -> bool:
+    """Exporters file whatever treats the water under filters and exchangers."""
+    if element.role is Role.RADIATOR:
+        return system.kind == "potable"
+    if element.role is not Role.APPARATUS:
+        return False
+    return element.kind is None or (
+        element.kind in CATCH_ALL_KINDS and len(element.ports) == 2 and _has_a_name(element)
+    )
 
 
 def _has_a_name(element: Element) -> bool:

@@ -2,77 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 
 from findings import Finding
 from ifc_adapter.input_table import EVERY_ROLE, PROPERTIES
 from ifc_adapter.inputs import NO_INPUTS, Inputs
 from ifc_adapter.model_values import AS_INPUTS
 from ifc_adapter.records import Element, Model
-from ifc_adapter.terms import HEATERS, HEATING, REGULATING, Kind, Role, Service
+from ifc_adapter.terms import Role
 from sizing.properties import ElementTable, Property, Status
+from sizing.results import SystemResult
+from sizing.review.uses import USES, Place
 from topology.remarks import Remarks
 
-Use = Callable[[Element, Service | None], bool]
-"""Whether an element has a use for an input, given the service that it is calculated in."""
-
-
-def _roles(*roles: Role) -> Use:
-    return lambda element, _: element.role in roles
-
-
-def _pipes(*services: Service) -> Use:
-    return lambda element, service: element.is_pipe and (not services or service in services)
-
-
-def _has_a_loss(element: Element, _: Service | None) -> bool:
-    return element.role is not Role.SOURCE or element.is_pipe
-
-
-def _takes_or_gives_heat(element: Element, service: Service | None) -> bool:
-    is_plant = element.role in (*HEATERS, Role.TANK, Role.RADIATOR, Role.SOURCE, Role.APPARATUS)
-    return is_plant or (service in HEATING and (element.is_pipe or element.kind is Kind.MANIFOLD))
-
-
-def _is_in_heating(element: Element, service: Service | None) -> bool:
-    """A system hands its values to all its pipes, whatever they carry."""
-    return service in HEATING or element.role in HEATERS or element.is_pipe
-
-
-def _holds_a_pressure(element: Element, service: Service | None) -> bool:
-    is_valve = element.kind is None and element.role in (Role.BALANCING_VALVE, Role.SHUTOFF_VALVE)
-    return service in HEATING and (is_valve or element.kind is Kind.DIFFERENTIAL_PRESSURE)
-
-
-_FIXTURES = _roles(Role.FIXTURE)
-_SETTABLE = _roles(*REGULATING, Role.SHUTOFF_VALVE, Role.RADIATOR, Role.MIXER)
-
-USES: Mapping[str, Use | None] = {
-    # None: every element has a use for it, or its method has a finding of its own.
-    **dict.fromkeys(("role", "kind", "service", "length", "building_type", "supply_pressure", "outlet_pressure")),
-    **dict.fromkeys(("fixture", "design_flow_cold", "design_flow_hot", "continuous"), _FIXTURES),
-    **dict.fromkeys(("usage_unit", "simultaneity"), _FIXTURES),
-    "min_flow_pressure": _roles(Role.FIXTURE, Role.BOOSTER, Role.TANK),
-    **dict.fromkeys(("material", "lock_diameter", "inner_diameter", "outer_diameter"), _pipes()),
-    **dict.fromkeys(("insulation_thickness", "insulation_conductivity", "insulation_efficiency"), _pipes()),
-    **dict.fromkeys(("ambient_temperature", "location"), _pipes()),
-    "heat_tracing": _pipes(Service.HOT),
-    "inliner": _pipes(Service.HOT, Service.CIRCULATION),
-    **dict.fromkeys(("zeta", "rated_pressure_loss", "rated_flow", "fixed_pressure_loss", "kvs"), _has_a_loss),
-    "product": lambda element, service: element.role in (*HEATERS, Role.PUMP) or _SETTABLE(element, service),
-    "cold_pressure_loss": _roles(*HEATERS, Role.APPARATUS),
-    "preset": _SETTABLE,
-    "set_temperature": _roles(*REGULATING, Role.MIXER, *HEATERS, Role.APPARATUS),
-    "heat_load": _takes_or_gives_heat,
-    "min_flow": _roles(Role.HEAT_GENERATOR, Role.SOURCE),
-    "primary_pressure_loss": _roles(*HEATERS, Role.TANK, Role.APPARATUS, Role.RADIATOR),
-    "water_content": _roles(*HEATERS, Role.TANK, Role.RADIATOR, Role.APPARATUS),
-    **dict.fromkeys(("rated_output", "flow_share"), _roles(Role.RADIATOR)),
-    "room_heat_load": None,
-    **dict.fromkeys(("supply_temperature", "spread"), _is_in_heating),
-    "set_pressure": _holds_a_pressure,
-}
 GIVES_WAY_TO = {
+    "room_heat_load": ("heat_load",),
     "zeta": ("fixed_pressure_loss", "kvs"),
     "rated_pressure_loss": ("fixed_pressure_loss", "kvs"),
     "rated_flow": ("fixed_pressure_loss", "kvs"),
@@ -90,11 +35,13 @@ ECHOES = {
 SAME = 0.005
 
 
-def unused_inputs(model: Model, results: ElementTable, findings: Iterable[Finding]) -> tuple[Finding, ...]:
+def unused_inputs(
+    model: Model, systems: Sequence[SystemResult], results: ElementTable, findings: Iterable[Finding]
+) -> tuple[Finding, ...]:
     """`findings` are those so far. What they say of an input already is not said again."""
     if Property.STATUS not in results.columns:
         return ()
-    statuses, services = results.columns[Property.STATUS].tolist(), results.columns[Property.SERVICE].tolist()
+    statuses = results.columns[Property.STATUS].tolist()
     holders: dict[tuple[str, object], list[int]] = defaultdict(list)
     given: dict[int, list[tuple[str, object]]] = {}
     for index, element in enumerate(model.elements):
@@ -104,9 +51,10 @@ def unused_inputs(model: Model, results: ElementTable, findings: Iterable[Findin
                 if not (item[0] in AS_INPUTS and getattr(element.modelled.values, item[0])):
                     holders[item].append(index)
     remarks, said = Remarks(model), _Said(findings)
+    place_of = _places(model, systems if holders else (), results)
     for (field, value), indices in holders.items():
         calculated = [index for index in indices if statuses[index]]
-        _remark_on_idle(model, field, indices, {index: services[index] for index in calculated}, remarks)
+        _remark_on_idle(model, field, indices, {index: place_of(index) for index in calculated}, remarks)
         if (prop := ECHOES.get(field)) and prop in results.columns:
             entry = PROPERTIES[field]
             for index, used in zip(calculated, results.columns[prop][calculated].tolist(), strict=True):
@@ -116,18 +64,42 @@ def unused_inputs(model: Model, results: ElementTable, findings: Iterable[Findin
     return remarks.findings()
 
 
+def presets_as_built(model: Model, results: ElementTable) -> tuple[Finding, ...]:
+    """Note the presets that a run passes over because it finds new ones."""
+    remarks, valves = Remarks(model), results.known(Property.KV).nonzero()[0].tolist()
+    remarks.add("unused-input/as_built", (index for index in valves if model.elements[index].inputs.preset))
+    return remarks.findings()
+
+
+def _places(model: Model, systems: Sequence[SystemResult], results: ElementTable) -> Callable[[int], Place]:
+    water, heating = set[int](), set[int]()
+    for system in systems:
+        members = heating if system.kind == "heating" else water
+        members.update((system.origin,), *(row.elements for row in system.sections))
+        members.update(circuit.consumer for circuit in system.circuits if circuit.consumer is not None)
+    services = results.columns[Property.SERVICE]
+    is_set, has_load = results.known(Property.KV), results.known(Property.HEAT_LOAD)
+
+    @cache
+    def place_of(index: int) -> Place:
+        facts = index in water, index in heating, bool(is_set[index]), bool(has_load[index])
+        return Place(model.elements[index], services[index], *facts)
+
+    return place_of
+
+
 def _items(inputs: Inputs) -> Iterator[tuple[str, object]]:
     return ((field, value) for field in PROPERTIES if (value := getattr(inputs, field)) is not None)
 
 
 def _remark_on_idle(
-    model: Model, field: str, indices: list[int], calculated: Mapping[int, Service | None], remarks: Remarks
+    model: Model, field: str, indices: list[int], calculated: Mapping[int, Place], remarks: Remarks
 ) -> None:
     """A rule for a whole class also meets elements with no use for it. That is a slip only if none has any."""
     entry, use = PROPERTIES[field], USES[field]
     if use is None:
         return
-    idle = [index for index, service in calculated.items() if not use(model.elements[index], service)]
+    idle = [index for index, place in calculated.items() if not use(place)]
     if not calculated:
         remarks.add("unused-input/outside", indices, about=entry.name)
     elif len(idle) == len(calculated):

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 DATA = Path(__file__).parents[1] / "data" / "usual.toml"
 MOST_GUESSES = 2
+FAR = 2.5
 
 
 class Guess(NamedTuple):
@@ -21,6 +22,8 @@ class Usual(NamedTuple):
     low: float
     high: float
     unit: str
+    likeliest: str = ""
+    """The unit that is mostly meant, where that is not the first of its `slips`."""
 
     def holds(self, value: float) -> bool:
         return value == 0 or self.low * (1 - 1e-9 * (self.low > 0)) <= value <= self.high * (1 + 1e-9)
@@ -36,10 +39,14 @@ class Usual(NamedTuple):
             factor, offset = scale if isinstance(scale, list) else (scale, 0.0)
             if self.low <= (meant := float(f"{value * factor + offset:.4g}")) <= self.high:
                 found.append(Guess(unit, meant))
-        return tuple(found[:MOST_GUESSES])
+        return tuple(sorted(found, key=lambda guess: guess.unit != self.likeliest)[:MOST_GUESSES])
 
-    def complaint(self, name: str, value: float) -> tuple[str, dict[str, object]]:
-        """Return what the causes of `implausible-input` end in, and their values."""
+    def complaint(self, name: str, value: float, widest: "Usual | None" = None) -> tuple[str, dict[str, object]]:
+        """Return what the causes of `implausible-input` end in, and their values.
+
+        A value that is not far outside the `widest` range may well be a maker's own.
+        """
+        widest = widest or self
         guesses, unit = self.guesses(value), f" {self.unit}".rstrip()
         values: dict[str, object] = {
             "about": name,
@@ -48,6 +55,7 @@ class Usual(NamedTuple):
             "low": float(self.low),
             "high": float(self.high),
             "guesses": guesses,
+            "is_far": not widest.low / FAR <= value <= widest.high * FAR,
         }
         if not guesses:
             return "", values

@@ -156,3 +156,23 @@ def test_an_overruled_role_keeps_what_the_model_said():
     net.inline("pump", "pump", (0, 0, 0))
     pump = ifcpipes.inspect(opened(net)).elements[net.plan().guid("pump")]
     assert (pump.role, [each.answer for each in pump.other_roles]) == ("booster", ["pump"])
+
+
+@pytest.mark.parametrize("systems", ["type", "none"])
+@pytest.mark.parametrize("name", ["Garden tap isolator", "Flush valve", "Zapfventil", "Shower mixer"])
+def test_a_valve_that_is_named_like_a_tap_passes_the_water_on(name, systems):
+    def with_valve(name):
+        net = two_ended(opened=(WEST,))
+        net.inline("valve", "unknown_valve", (3, 0, 0), name=name)
+        return run(net, manner=Manner(systems=systems))
+
+    named, plain = with_valve(name), with_valve("Ball valve")
+    assert (named.systems[0].flow, len(named.systems[0].paths)) == (plain.systems[0].flow, 3)
+    assert "assumed-role" in codes(named)
+
+
+def test_a_sub_meter_on_a_narrow_stub_does_not_win_unnoticed():
+    net = two_ended(opened=(EAST,))
+    net.inline("meter", "meter", (11, 0, 0))
+    assert inlet(run(net)) == net.plan().guid("west")
+    assert "doubtful-reading" in codes(run(net, manner=Manner(directions="both")))

@@ -13,7 +13,7 @@ from topology.reading import Evidence, Option, Reading, weigh
 AT_INLETS = (Kind.METER, Kind.FILTER)
 MOST_TRIED = 4
 """Of the likeliest ends, and of the widest: each takes a pass over the piece, and with no names every WC is one."""
-ONE_SIZE_UP = 1.12
+ONE_SIZE_UP, MUCH_WIDER = 1.12, 1.3
 BORE_SHARE = 0.85
 TOO_FAST = 3.0  # m/s
 AT_THE_WALL = 0.3  # m
@@ -49,6 +49,8 @@ class _Trial(NamedTuple):
     carried: Mapping[int, int]
     """The draws behind each pipe's link."""
     widenings: int
+    most_widening: float
+    """The largest ratio of a pipe's size to the narrowest ahead of it."""
     top_velocity: float
     against_ports: int
 
@@ -95,7 +97,7 @@ def _at_the_end(
     if source.service is not Service.COLD:
         yield Evidence("it is called hot", -6.0)
     if any(part.kind in AT_INLETS for part in run):
-        yield Evidence("a meter or a filter follows", 3.0)
+        yield Evidence("a meter or a filter follows", 2.5)
     elif any(part.role in (Role.PRESSURE_REDUCER, Role.CHECK_VALVE, Role.BOOSTER) for part in run):
         yield Evidence("a reducer, a check valve or a booster follows", 1.0)
     if source.node in setting.facing:
@@ -113,13 +115,14 @@ def _at_the_end(
 def _along_the_way(trial: _Trial, trials: Sequence[_Trial]) -> Iterator[Evidence]:
     """A model has its quirks, which all readings share. So each is held against the best of the others."""
     if trial.widenings > min(other.widenings for other in trials):
-        yield Evidence("the pipes would widen on the way to the fixtures", -2.5)
+        is_marked = trial.most_widening > MUCH_WIDER * min(other.most_widening for other in trials)
+        yield Evidence("the pipes would widen on the way to the fixtures", -3.5 if is_marked else -2.0)
     elif trial.widenings < max(other.widenings for other in trials):
         yield Evidence("the drawn sizes taper from it", 0.0)
     if trial.top_velocity > max(TOO_FAST, 1.3 * min(other.top_velocity for other in trials)):
         yield Evidence(f"the water would run at some {trial.top_velocity:.0f} m/s in the drawn bores", -1.5)
     if trial.against_ports > min(other.against_ports for other in trials):
-        yield Evidence("the water would run against the ports' directions", -2.5)
+        yield Evidence("the water would run against the ports' directions", -3.0)
     elif trial.against_ports < max(other.against_ports for other in trials):
         yield Evidence("the ports' directions lead from it", 0.0)
 
@@ -135,7 +138,7 @@ def _try(pipework: Pipework, root: int, setting: Setting) -> _Trial:
                 narrowest[ahead] = min(narrowest[node], (part.is_pipe and drawn_diameter(part)) or math.inf)
                 queue.append(ahead)
     behind = Counter({node: setting.draws.get(node, 0) for node in queue})
-    carried, widenings, top_velocity, against = {}, 0, 0.0, 0
+    carried, ratios, top_velocity, against = {}, [1.0], 0.0, 0
     for node in reversed(queue[1:]):
         link, above = via[node], graph.other_end(via[node], node)
         behind[above] += behind[node]
@@ -145,9 +148,9 @@ def _try(pipework: Pipework, root: int, setting: Setting) -> _Trial:
         carried[link] = behind[node]
         against += setting.sense * drawn_direction(part) * (1 if graph.links[link].a == above else -1) < 0
         if diameter := drawn_diameter(part):
-            widenings += diameter > ONE_SIZE_UP * narrowest[above]
+            ratios.append(diameter / narrowest[above])
             top_velocity = max(top_velocity, _rough_peak(behind[node]) / (math.pi / 4 * (BORE_SHARE * diameter) ** 2))
-    return _Trial(carried, widenings, top_velocity, against)
+    return _Trial(carried, sum(ratio > ONE_SIZE_UP for ratio in ratios), max(ratios), top_velocity, against)
 
 
 def _rough_peak(draws: int) -> float:

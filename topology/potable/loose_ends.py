@@ -14,6 +14,9 @@ from topology.potable.plant import Plant
 from topology.potable.sources import Supply
 from topology.remarks import Remarks
 
+MOST_OUTLETS_OF_A_TAP = 2
+"""A bath's mixer also feeds a hand shower."""
+
 
 def account_for_rest(
     pipework: Pipework, plant: Plant, supply: Supply, layout: Layout, sized: Collection[int]
@@ -101,7 +104,13 @@ class _Accounts:
         plant = [index for node in sorted(group.nodes) for index in self.plant_at.get(node, ())]
         fixtures = self._fixtures_in(group, own)
         gap = next((node for node in sorted(group.nodes) if node in self.supply.gaps), None)
-        if any(self.elements[index].kind is Kind.TAP and index in self.sized for index in fixtures) and gap is None:
+        taps = {index for index in fixtures if self.elements[index].kind is Kind.TAP and index in self.sized}
+        if (
+            taps
+            and gap is None
+            and len(set(fixtures) - taps) <= MOST_OUTLETS_OF_A_TAP
+            and all(self._is_outlet(index) for index in plant)
+        ):
             # The spout of a tap, and the basin under it.
             for index in (*own, *fixtures):
                 self.unsized.pop(index, None)
@@ -113,6 +122,9 @@ class _Accounts:
             self.remarks.add("before-source", own)
         else:
             self.remarks.add("unconnected/loose", own)
+
+    def _is_outlet(self, index: int) -> bool:
+        return self.elements[index].role in (Role.FIXTURE, Role.UNKNOWN)
 
     def _fixtures_in(self, group: Leftover, own: list[int]) -> list[int]:
         at_ends = (index for node in sorted(group.nodes) for index in self.plant_at.get(node, ()))

@@ -3,7 +3,7 @@
 | Witness | Heard in |
 |---|---|
 | Its class, names and ports | `ifc_adapter.classification` |
-| What it is joined to, if it is unidentified | `in_line` |
+| What it is joined to, if it is unidentified or called a tap | `in_line`, `taps` |
 | Its place in a network | `in_network`, from what the drinking-water and the heating topology found |
 """
 

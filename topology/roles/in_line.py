@@ -12,6 +12,7 @@ from ifc_adapter.terms import POTABLE, Role, Service
 from topology.centre_lines import outward_direction
 from topology.remarks import Remarks
 from topology.roles.change import taken_for
+from topology.roles.taps import taps_in_line
 
 LONGEST_VALVE = 0.3  # m
 SIDE_BY_SIDE = 0.9
@@ -37,6 +38,9 @@ def with_inline_parts(model: Model) -> Model:
         if role := _role_in_line(element, neighbours):
             elements[index] = taken_for(element, role, "unidentified, and in the line of one service")
             remarks.add("assumed-role", [index], role=role.value)
+    for index in taps_in_line(model):
+        elements[index] = taken_for(elements[index], Role.SHUTOFF_VALVE, "called a tap, but pipework goes on behind it")
+        remarks.add("assumed-role", [index], role=Role.SHUTOFF_VALVE.value)
     return replace(model, elements=tuple(elements), findings=model.findings + remarks.findings())
 
 

@@ -89,7 +89,7 @@ def _for_drain(
     if _most(
         [Service.COLD in named[end.element] and Service.DRAIN not in named[end.element] for end in piece.fixtures]
     ):
-        yield Evidence("other pipes supply these fixtures, and none drains them", 1.0)
+        yield Evidence("other pipes supply these fixtures, and none drains them", 2.0)
 
 
 def _is_laid_with_a_fall(elements: Sequence[Element]) -> bool:

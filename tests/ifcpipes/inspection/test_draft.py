@@ -257,7 +257,7 @@ def test_a_roof_tank_keeps_its_pressure(saved):
     net.place("wc", "wc", (2, 0, 0))
     path = saved(net)
     before, after = ifcpipes.size(path), ifcpipes.size(path, checked(path))
-    assert "assumed-source" in codes(before) - codes(after)
+    assert "assumed-source" in warnings(before) - warnings(after)
     assert after.systems[0].supply_pressure == before.systems[0].supply_pressure == 0
 
 

@@ -37,7 +37,7 @@ def sizes(result):
 
 
 def figures(result):
-    keys = ("DesignFlow", "Kv", "Preset", "PumpPressure", "RequiredPressure", "InnerDiameter")
+    keys = ("DesignFlow", "Kv", "Preset", "PumpPressure", "RequiredPressure", "InnerDiameter", "CircuitPressureLoss")
     return {(each, key): row[key] for each, row in result.elements.items() for key in keys if key in row}
 
 
@@ -139,6 +139,8 @@ def test_answering_a_public_export_makes_nothing_worse_and_comes_to_an_end(name,
             result = ifcpipes.size(path, settings)
     drafted = ifcpipes.size(path, tomllib.loads(uncommented(ifcpipes.inspect(path).draft_settings())))
     for answered in (result, drafted):
+        if all(question.answers[0].taken for question in first.questions):
+            assert figures(answered) == pytest.approx(figures(first))
         assert errors(answered) <= errors(first)
         assert len(sizes(answered)) >= len(sizes(first))
         # The roof tank of hydro_demo stands a metre above its shower.

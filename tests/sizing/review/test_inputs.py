@@ -14,8 +14,8 @@ from ifc_adapter.input_table import PROPERTIES
 from ifc_adapter.quantities import UNITS, find_unit
 from ifcpipes.settings import Settings
 from sizing.catalogue import shipped_catalogue
-from sizing.review.unused_inputs import USES
 from sizing.review.unusual_inputs import unusual_entries
+from sizing.review.uses import USES
 from sizing.review.usual import _data, usual_ranges
 from tests.conftest import SHARED_MODELS
 from tests.sizing.potable.small import codes, comb, finding, house, run
@@ -79,7 +79,7 @@ def test_a_slipped_unit_is_named_and_its_answer_corrects_it(name, value, unit, m
     result = run(net)
     assert f"meant in {unit}" in finding(result, "implausible-input").message
     (question,) = [each for each in result.questions if each.code == "implausible-input"]
-    corrected = run(net, question.answers[0].settings)
+    corrected = run(net, next(answer for answer in question.answers if not answer.taken).settings)
     assert "implausible-input" not in codes(corrected)
     right = run(comb(("shower", {name: meant}), "wc")).systems[0]
     assert corrected.systems[0].required_pressure == pytest.approx(right.required_pressure)
@@ -88,7 +88,9 @@ def test_a_slipped_unit_is_named_and_its_answer_corrects_it(name, value, unit, m
 def test_a_value_that_is_meant_is_accepted_for_that_input_alone():
     net = comb(("shower", {"DesignFlowCold": 0.9, "MinFlowPressure": 1}))
     flow = next(each for each in run(net).questions if "DesignFlowCold" in each.message)
-    left = [each.message for each in run(net, flow.answers[-1].settings).questions if each.code == "implausible-input"]
+    meant = flow.answers[0]
+    assert meant.taken, "an emergency shower has such a flow, so it is not corrected unasked"
+    left = [each.message for each in run(net, meant.settings).questions if each.code == "implausible-input"]
     assert [message.split()[0] for message in left] == ["MinFlowPressure"]
 
 
@@ -109,6 +111,8 @@ def test_a_sheet(tmp_path):
     [
         ("[pumps.own]\nflow_m3_h = [0, 500, 1000]\npressure_hpa = [200, 150, 20]", "l/h"),
         ("[pumps.own]\nflow_m3_h = [0, 0.5, 1]\npressure_hpa = [20000, 15000, 2000]", "Pa"),
+        ("[pumps.own]\nflow_m3_h = [0, 0.5, 1]\npressure_hpa = [2, 1.5, 1]", "mWS"),
+        ("[fixtures.shower]\nflow_l_s = 0.54\nmin_pressure_hpa = 500", "m³/h"),
         ("[fixtures.trough]\nflow_l_s = 0.0004\nmin_pressure_hpa = 500", "m³/s"),
         ("[pipes.own]\nroughness_mm = 0.0015\nsizes = [{dn = 15, outer_mm = 0.018, inner_mm = 0.016}]", "m"),
     ],
@@ -145,6 +149,7 @@ def test_a_flow_exported_in_cubic_feet():
     [
         ("tap", {"HeatLoad": 900}, "message"),
         ("heater", {"DesignFlowHot": 0.2}, "message"),
+        ("tap", {"Length": 5}, "message"),
         ("cold", {"HeatTracing": True}, "message"),
         ("heater", {"Zeta": 2, "FixedPressureLoss": 300}, "outweighed"),
     ],
@@ -155,6 +160,21 @@ def test_an_input_that_is_dropped(target, inputs, cause):
     found = finding(run(net), "unused-input")
     assert (found.cause, found.severity, found.about) == (cause, "warning", next(iter(inputs)))
     assert net.plan().guid(target) in found.elements
+
+
+@pytest.mark.parametrize(
+    ("target", "inputs"),
+    [
+        ("radiator 0", {"Product": "danfoss_ra_n"}),
+        ("boiler 1", {"SetTemperature": 50}),
+        ("boiler 1", {"SupplyPressure": 1500}),
+    ],
+)
+def test_an_input_that_heating_drops(target, inputs):
+    plan = heated_building(2)
+    result = run(plan, {"element": [{"select": plan.guid(target), **inputs}]})
+    named = [found for found in result.findings if next(iter(inputs)) in found.message and found.severity == "warning"]
+    assert any(plan.guid(target) in found.elements for found in named)
 
 
 def test_an_input_for_a_whole_system_is_no_slip():

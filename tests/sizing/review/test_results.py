@@ -32,6 +32,11 @@ def test_metres_taken_for_millimetres(plan):
     assert "implausible-result/short" in codes(ifcpipes.size(in_other_unit(plan, "m", "$", ".MILLI.")))
 
 
+@pytest.mark.parametrize(("unit", "old", "new"), [("mm", ".MILLI.", ".CENTI."), ("m", "$", ".DECI.")])
+def test_heating_that_is_ten_times_off(unit, old, new):
+    assert "implausible-result/scale" in codes(ifcpipes.size(in_other_unit(heated_building(3), unit, old, new)))
+
+
 def test_a_source_named_on_a_branch():
     net = Layout()
     net.run("main", "cold", (-3, 0, 0), (20, 0, 0), od=35)
