@@ -176,4 +176,7 @@ def _assumptions(model: Model, cold: Pipes, air: Air, options: ColdWaterOptions)
     for key, others in (("room_temperature", (24, 26)), ("shaft_transfer", (1, 4))):
         if key not in options.given:
             remarks.add(f"assumed-ambient/{key}", close, taken=getattr(options, key), others=others)
+    is_unstated = np.isnan(cold.around.thickness) & np.isnan(cold.around.efficiency)
+    warmed = cold.elements[is_unstated & (air.temperature > options.max_cold_temperature)].tolist()
+    remarks.add("assumed-insulation/cold", warmed, taken=round(COLD_INSULATION / MILLIMETRE), others=(0, 20))
     return remarks.findings()
