@@ -10,7 +10,7 @@ from findings.question import asked_for
 from findings.table import DEFAULT_CAUSE
 from ifc_adapter.input_table import find_property
 from ifc_adapter.records import Element
-from ifc_adapter.terms import HEATING, Role, Service
+from ifc_adapter.terms import Role, Service
 from ifcpipes.questions.offer import Offer, accepting, giving, rule, words
 from ifcpipes.questions.trials import State
 from sizing.potable.demands import UNKNOWN_FIXTURE
@@ -21,7 +21,6 @@ from topology.remarks import narrowed, place_of
 MOST_OTHERS = 3
 # Placeholders, where nothing is assumed and so nothing is calculated.
 RADIATOR_LOAD, PLANT_LOAD = 1000, 10_000  # W
-HEAT_A_CUBIC_METRE = 4.18e6 * 10  # J, at a spread between a floor loop's and a radiator's
 PIPE_LENGTH = 1.0  # m
 TANK_PRESSURE = 3000  # hPa
 FOR_ALL_ELEMENTS = frozenset({"assumed-zeta", "assumed-insulation", "assumed-ambient", "assumed-radiator-valve"})
@@ -156,19 +155,10 @@ class Assumptions:
         return [taken, *(giving("Fixture", key, found.elements) for key in LIKELY_FIXTURES)]
 
     def _missing_load(self, found: Finding) -> list[Answer]:
-        usual = PLANT_LOAD if found.cause == "tank" else RADIATOR_LOAD
-        load = self._load_of_stated_flow(found) or self.state.survey.settings.heating.default_load or usual
+        load = PLANT_LOAD if found.cause == "tank" else self.state.survey.settings.heating.default_load or RADIATOR_LOAD
         pipes = [element.global_id for element in self._elements(found) if element.is_pipe]
         named = pipes[:1] if found.cause == "no_radiator" else found.elements
         return [giving("HeatLoad", load, named, label="placeholder"), accepting(found, "leave_out")]
-
-    def _load_of_stated_flow(self, found: Finding) -> int | None:
-        """Return the W of each consumer, if they share the largest flow that their pipework states."""
-        pieces = {self._pieces[global_id] for global_id in found.elements}
-        joined = (each for each in self.model.elements if self._pieces[each.global_id] in pieces)
-        flow = max((each.modelled.flow or 0.0 for each in joined if each.service in HEATING), default=0.0)
-        lacking = (each for each in self.state.run.findings if each.code == found.code)
-        return round(flow * HEAT_A_CUBIC_METRE / sum(len(each.elements) for each in lacking)) or None
 
     def _missing_length(self, found: Finding) -> list[Answer]:
         given = giving("Length", PIPE_LENGTH, found.elements, label="placeholder")

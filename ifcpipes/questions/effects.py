@@ -1,5 +1,6 @@
 """Measures what hangs on each question, and ranks the questions by it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -44,8 +45,9 @@ def weighed(state: State, job: Job, offers: Sequence[Offer]) -> tuple[Question, 
             trials[at] = trial
 
     def rank(at: int) -> tuple[bool, bool, float]:
-        # A question that was not tried is taken to change a tenth of what it bears on.
-        decides, changed = trials[at].change.weight if at in trials else (False, reaches[at].pipes / 10)
+        # Untried, it is taken to change a tenth of what it bears on; with no other answer, at most its own elements.
+        guess = min(reaches[at].pipes / 10, math.inf if _count(offers[at]) else len(offers[at].finding.elements))
+        decides, changed = trials[at].change.weight if at in trials else (False, guess)
         severity = offers[at].finding.severity
         return severity is not Severity.ERROR, not decides, -(changed + 1) * (4 if severity is Severity.WARNING else 1)
 

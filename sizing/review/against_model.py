@@ -16,6 +16,7 @@ from topology.remarks import Remarks
 TOO_FAST = 6.0
 """m/s in the drawn bore of the first pipe. DIN 1988-300 allows 5 at most."""
 ABSURDLY_FAST = 10.0
+SLOWEST_DESIGNED = 0.05
 WIDER = (1.3, 1.8, 2.5)
 """A main that is so many times as wide as the first pipe is one, two or three points against it."""
 A_MAIN = 0.6
@@ -146,12 +147,20 @@ def _remark(remarks: Remarks, cause: str, pipes: Sequence[_Pipe]) -> None:
     remarks.add(f"implausible-result/{cause}", (pipe.element for pipe in pipes), diameter=diameter)
 
 
+def _credible_flow(pipe: Element) -> float | None:
+    """Exports keep the flows of families that nobody set. One that its own pipe was not drawn for is no witness."""
+    flow, diameter = pipe.modelled.flow, drawn_diameter(pipe)
+    if flow and diameter and not SLOWEST_DESIGNED <= flow / (math.pi / 4 * diameter**2) <= TOO_FAST:
+        return None
+    return flow
+
+
 def _against_stated_flows(model: Model, system: SystemResult, remarks: Remarks) -> None:
     ratios = {
         index: abs(row.flow) / stated
         for row in system.sections
         for index in row.elements
-        if row.flow and (stated := model.elements[index].modelled.flow)
+        if row.flow and (stated := _credible_flow(model.elements[index]))
     }
     for off in ([i for i, r in ratios.items() if r > FAR_OFF], [i for i, r in ratios.items() if r < 1 / FAR_OFF]):
         if len(off) >= max(FEWEST_WITNESSES, MOST * len(ratios)):

@@ -1,13 +1,14 @@
 """Results are held against the model, and against what buildings have."""
 
 import re
+from dataclasses import replace
 
 import ifcopenshell
 import pytest
 
 import ifcpipes
 from benchmarks.surprises import DOUBTED, SILENT, judge
-from fixtures_ifc import Layout, Manner, to_bytes
+from fixtures_ifc import Layout, Manner, Measure, to_bytes
 from fixtures_ifc.radiators import heated_building
 from fixtures_ifc.trees import random_tree
 from tests.sizing.potable.small import codes, comb, finding, run
@@ -64,6 +65,16 @@ def test_drains_that_are_called_cold_water():
 def test_a_flow_that_no_drawn_pipe_could_carry():
     net = comb(("shower", {"DesignFlowCold": 9}), od=15)
     assert finding(run(net), "implausible-result/draw").elements == (net.plan().guid("fixture 0"),)
+
+
+@pytest.mark.parametrize(("load", "is_off"), [(1500, False), (60, True)])
+def test_loads_are_held_against_the_flows_that_the_model_states(load, is_off):
+    plan = heated_building(2)
+    stated = {"Mechanical": {"Flow": Measure("IfcVolumetricFlowRateMeasure", 100 / 3.6e6)}}
+    pipes = {pipe.key: replace(pipe, property_sets=stated) for pipe in plan.of_kind("pipe")}
+    rule = {"select": "IfcSpaceHeater", "HeatLoad": load}
+    result = run(replace(plan, parts={**plan.parts, **pipes}), {"element": [rule]})
+    assert ("implausible-result/stated_flows" in codes(result)) is is_off
 
 
 def test_a_static_pressure_that_no_tap_stands():
