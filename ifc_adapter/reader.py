@@ -17,7 +17,14 @@ from ifc_adapter.extraction.file_places import unaligned_files
 from ifc_adapter.extraction.finishing import finish, joints
 from ifc_adapter.extraction.inheritance import InputResolver
 from ifc_adapter.extraction.one_file import FileReader
-from ifc_adapter.extraction.remarks import abbreviated, counted_once, doubted_values, existing_pipes, left_out
+from ifc_adapter.extraction.remarks import (
+    abbreviated,
+    counted_once,
+    doubted_phases,
+    doubted_values,
+    existing_pipes,
+    left_out,
+)
 from ifc_adapter.extraction.sleeves import without_sleeves
 from ifc_adapter.geometry import Geometry, with_bodies
 from ifc_adapter.geometry.georeference import root_frames
@@ -100,6 +107,7 @@ def _assemble(
         *_flaws(drafts, duplicates, elements),
         *unaligned,
         *left_out(reader.left_out for reader in readers),
+        *doubted_phases(reader.doubted_phases for reader in readers),
         *existing_pipes(drafts, elements, options.keep_existing),
         *counted_once(sorted(chain(copies, *(r.merged for r in readers)), key=lambda group: group[0].global_id)),
         *doubted_values(drafts, elements),

@@ -56,6 +56,8 @@ class Modelled(NamedTuple):
     flow: float | None = None
     """The design flow that the model states for a pipe. Only a witness."""
     values: ModelValues = NO_VALUES
+    series: str = ""
+    """What its names say of its wall, such as "type k", "sch 80" or "sdr 11"."""
     is_existing: bool = False
     """Built already, by its status or phase."""
     is_below_ground: bool | None = None

@@ -15,7 +15,10 @@ from sizing.units import MILLIMETRE
 OUTER_TOLERANCE_MM = 0.35
 EXACT_MM = 0.06
 """An inch tube and a metric one may differ by less than the tolerance, so an exact match goes first."""
-INCH_TUBES = Path(__file__).with_name("data") / "inch_tubes.toml"
+OTHER_TUBES = Path(__file__).with_name("data") / "other_tubes.toml"
+PLASTICS = ("plastic", "multilayer")
+"""The trade names these by their outside, so a profile is never their DN."""
+USUAL_SERIES = ("", "type l", "sch 40")
 STEELS = ("steel", "galvanised")
 """One tube, bare or coated."""
 DN_OF_INCH_SIZE = {
@@ -47,6 +50,7 @@ class Diameters(NamedTuple):
     outer: float | None
     nominal: float | None
     drawn: float | None
+    series: str = ""
 
     @classmethod
     def of(cls, pipe: Element) -> "Diameters":
@@ -62,7 +66,8 @@ class Diameters(NamedTuple):
                 modelled.nominal_diameter,
                 modelled.profile_diameter,
             )
-        return cls(*(round(diameter / MILLIMETRE, 3) if diameter else None for diameter in known))
+        inner, outer, nominal, drawn = (round(diameter / MILLIMETRE, 3) if diameter else None for diameter in known)
+        return cls(inner, outer, nominal, drawn, modelled.series if any(known) else "")
 
 
 def size_label(outer: float, bore: float) -> str:
@@ -96,19 +101,24 @@ def size_as_modelled(
     outer = known.outer or known.drawn
     # A profile that equals the nominal size is drawn as that, and says nothing of the wall.
     is_drawn_nominal = not known.outer and known.nominal and outer and abs(outer - known.nominal) < OUTER_TOLERANCE_MM
+    if named := _of_named_series(known, material, own, bool(is_drawn_nominal)):
+        return Size(named.dn, named.outer_mm * MILLIMETRE, named.inner_mm * MILLIMETRE)
     kin = [size for key in STEELS if material in STEELS and key in pipes for size in pipes[key].sizes]
-    tubes = [_with_dn(tube, own) for tube in _inch_tubes(material)]
+    tubes = [_with_dn(tube, own) for tube in _tubes(material)]
+    by_nominal = None if known.outer else _by_inches(material, known.nominal, own) or _by_dn(own, known.nominal)
     found = (
-        (_by_inches(material, known.nominal, own) or _by_dn(own, known.nominal) if is_drawn_nominal else None)
+        (by_nominal if is_drawn_nominal else None)
         or _by_outer([*series.sizes, *tubes], outer, EXACT_MM)
         or _by_outer(series.sizes, outer)
         or _by_outer([*kin, *tubes], outer)
-        or (None if known.outer else _by_inches(material, known.nominal or outer, own))
-        or (None if known.outer else _by_dn(own, known.nominal or outer))
+        or by_nominal
     )
-    other = _by_outer(every, outer) if is_assumed and not found else None
-    if size := found or other:
-        return Size(size.dn, size.outer_mm * MILLIMETRE, size.inner_mm * MILLIMETRE, is_estimated=not found)
+    may_be_nominal = not (found or known.outer or known.nominal)
+    guess = _by_inches(material, outer, own) if may_be_nominal else None
+    guess = guess or (_by_dn(own, outer) if may_be_nominal and material not in PLASTICS else None)
+    if size := found or guess or (_by_outer(every, outer) if is_assumed else None):
+        is_estimated = not found or (known.series not in USUAL_SERIES)
+        return Size(size.dn, size.outer_mm * MILLIMETRE, size.inner_mm * MILLIMETRE, is_estimated)
     if not outer:
         bore = known.nominal or 0.0
         return Size(_as_dn(bore), bore / USUAL_BORE_SHARE * MILLIMETRE, bore * MILLIMETRE, is_estimated=True)
@@ -141,24 +151,40 @@ def _by_outer(
     return size.model_copy(update={"outer_mm": nearest}) if abs(nearest - outer) <= tolerance else None
 
 
-class _InchTube(NamedTuple):
+class _Tube(NamedTuple):
     inches: float
     outer_mm: float
     inner_mm: float
 
 
 @cache
-def _inch_tubes(material: str) -> tuple[_InchTube, ...]:
-    listed = tomllib.loads(INCH_TUBES.read_text(encoding="utf-8"))["series"]
-    return tuple(_InchTube(*size) for series in listed if material in series["materials"] for size in series["sizes"])
+def _tubes(material: str, named: str = "") -> tuple[_Tube, ...]:
+    listed = tomllib.loads(OTHER_TUBES.read_text(encoding="utf-8"))["series"]
+    chosen = (series for series in listed if material in series["materials"] and series.get("named", "") == named)
+    return tuple(_Tube(*size) for series in chosen for size in series["sizes"])
 
 
-def _with_dn(tube: _InchTube, sizes: Sequence[CatalogueSize]) -> CatalogueSize:
+def _of_named_series(
+    known: Diameters, material: str, sizes: Sequence[CatalogueSize], is_drawn_nominal: bool
+) -> CatalogueSize | None:
+    """Return the size in the series that the pipe's names give. An SDR is the outside over the wall."""
+    outer = known.outer or known.drawn
+    if known.series.startswith("sdr") and outer and material in PLASTICS and (ratio := float(known.series[3:])) > 4:
+        return None if is_drawn_nominal else _with_dn(_Tube(0, outer, round(outer * (1 - 2 / ratio), 1)), sizes)
+    if not known.series:
+        return None
+    by_outer = _by_outer([_with_dn(tube, sizes) for tube in _tubes(material, known.series)], outer)
+    return by_outer or (None if known.outer else _by_inches(material, known.nominal, sizes, known.series))
+
+
+def _with_dn(tube: _Tube, sizes: Sequence[CatalogueSize]) -> CatalogueSize:
     dn = min(sizes, key=lambda size: abs(size.inner_mm - tube.inner_mm)).dn
     return CatalogueSize(dn=dn, outer_mm=tube.outer_mm, inner_mm=tube.inner_mm)
 
 
-def _by_inches(material: str, nominal: float | None, sizes: Sequence[CatalogueSize]) -> CatalogueSize | None:
+def _by_inches(
+    material: str, nominal: float | None, sizes: Sequence[CatalogueSize], named: str = ""
+) -> CatalogueSize | None:
     """Return the tube whose nominal size in inches is `nominal` mm. Threaded steel has the same names everywhere."""
-    tubes = _inch_tubes(material) if nominal and material in ("copper", "plastic") else ()
+    tubes = _tubes(material, named) if nominal and (named or material in ("copper", "plastic")) else ()
     return next((_with_dn(tube, sizes) for tube in tubes if abs(tube.inches * 25.4 - (nominal or 0)) < EXACT_MM), None)

@@ -24,6 +24,7 @@ FACTS = (
     *("status", "phase_created", "phase_demolished", "above_ground", "entrance_level"),
     *("kvs", "kv", "cv", "flow_coefficient", "outlet_pressure", "rated_pressure_loss", "rated_flow", "zeta"),
     *("supply_temperature", "return_temperature", "fluid_temperature", "hot_water_temperature", "room_temperature"),
+    *("leaving_temperature", "entering_temperature", "temperature_pair"),
     *("roughness", "flow", "rated_output", "pump_flow", "pump_pressure", "heat_loss", "floor_area"),
 )
 UNIT_IN_NAME = re.compile(r"\s*[(\[]([^()\[\]]{1,7})[)\]]\s*$|[_ ](mm|kW|W)$")

@@ -31,7 +31,18 @@ _GROUP_OF_ROLE = {
 }
 GROUPS = (*dict.fromkeys(_GROUP_OF_ROLE.values()), "inline", "accessory", "drain", "foreign")
 _CARRIED = (*map(str, Service), AIR)
-_PLACES = ("basement", "above_ground", "lobby", "insulation", "demolished", "temporary", "existing", "new", "no_phase")
+_PLACES = (
+    "basement",
+    "above_ground",
+    "lobby",
+    "insulation",
+    "demolished",
+    "temporary",
+    "existing",
+    "new",
+    "no_phase",
+    "casing",
+)
 _LANGUAGE = re.compile("[a-z]{2}|all|nordic")
 
 

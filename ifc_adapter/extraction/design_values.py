@@ -1,7 +1,7 @@
 """The design values in a file's standard and exporters' properties: losses, pressures, temperatures, duties."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ifc_adapter.extraction.absorbing import role_of
 from ifc_adapter.extraction.drafts import Draft, Place, System
@@ -14,7 +14,8 @@ from ifc_adapter.quantities import US_GALLON
 from ifc_adapter.terms import HEATERS, REGULATING, Kind, Role, Service
 
 KV_PER_CV = 0.865
-USUAL_SUPPLY = 70.0
+USUAL_SUPPLY, USUAL_HOT_WATER = 70.0, 60.0
+RATING_POINTS = ((75.0, 65.0), (90.0, 70.0))
 LEAST_SPREAD = 2.0
 
 _TEMPERATURE = Sort("temperature", 25, 95, (1,))
@@ -28,7 +29,10 @@ SORTS = {
     "roughness": Sort("length", 5e-7, 3e-3, (1e-3,)),
     "supply_temperature": _TEMPERATURE,
     "return_temperature": _TEMPERATURE._replace(low=20),
-    "fluid_temperature": _TEMPERATURE._replace(low=20),
+    **dict.fromkeys(
+        ("fluid_temperature", "leaving_temperature", "entering_temperature"), _TEMPERATURE._replace(low=20)
+    ),
+    "temperature_pair": _TEMPERATURE._replace(low=20),
     "room_temperature": _TEMPERATURE._replace(low=5, high=32),
     "hot_water_temperature": _TEMPERATURE._replace(low=40, high=80),
     "rated_output": Sort("power", 20, 5e4, (1,)),
@@ -45,6 +49,8 @@ _SAID_IF_UNUSABLE = frozenset(
 )
 _VALVES = REGULATING | {Role.SHUTOFF_VALVE, Role.CHECK_VALVE, Role.MIXER, Role.PRESSURE_REDUCER}
 _HEADS_A_CIRCUIT = (Role.HEAT_GENERATOR, Role.PUMP, Role.MIXER)
+_OF_A_RATING = re.compile("norm|nenn|442|rated|rating|standard", re.IGNORECASE)
+_PAIR = re.compile(r"\s*(\d\d)\s*(?:°C)?\s*/\s*(\d\d)(?!\d)")
 _KV_OR_CV = re.compile(r"\b([kc])vs?\b", re.IGNORECASE)
 
 Values = dict[str, ModelValue | None]
@@ -77,18 +83,20 @@ class DesignValues:
     def of_part(self, draft: Draft) -> ModelValues:
         """Return the values that bear on such an element, and note on it those that cannot be believed."""
         role, facts = role_of(draft), draft.facts
-        if role not in _HEADS_A_CIRCUIT and _OF_PARTS.isdisjoint(facts):
+        if role not in (*_HEADS_A_CIRCUIT, Role.HEATER) and _OF_PARTS.isdisjoint(facts):
             return NO_VALUES
         self._unusable = []
         values = self._losses(draft, role)
         if role is Role.PRESSURE_REDUCER:
             values["outlet_pressure"] = self._first(facts, "outlet_pressure")
+        elif role in _VALVES and (idle := self._first(facts, "outlet_pressure")):
+            self._unusable.append(idle.origin)
         elif role in (Role.PUMP, Role.BOOSTER):
             values |= {name: self._first(facts, name) for name in ("pump_flow", "pump_pressure")}
         elif role is Role.RADIATOR:
             values |= {name: self._first(facts, name) for name in ("rated_output", "room_temperature")}
         elif role in HEATERS:
-            values["hot_water_temperature"] = self._hot_water(facts, role)
+            values["hot_water_temperature"] = self._hot_water(draft, role)
         if role in _HEADS_A_CIRCUIT or role is Role.RADIATOR:
             values |= self._heating_temperatures(draft, role)
         draft.unusable = tuple(self._unusable)
@@ -143,15 +151,32 @@ class DesignValues:
         draft.guessed_coefficient = "" if len(letters) == 1 else "Cv" if is_cv else "kv"
         return ModelValue(number * KV_PER_CV if is_cv else number, fact.origin)
 
-    def _hot_water(self, facts: Facts, role: Role) -> ModelValue | None:
-        own = self._first(facts, "hot_water_temperature", may_be_a_range=False)
-        if own or role is not Role.HEATER:
+    def _hot_water(self, draft: Draft, role: Role) -> ModelValue | None:
+        def first(stated: Iterable[Fact], may_be_a_range: bool = False) -> ModelValue | None:
+            return self._first({"hot_water_temperature": list(stated)}, "hot_water_temperature", may_be_a_range)
+
+        stated = list(draft.facts.get("hot_water_temperature", ()))
+        if role is Role.HEATER:
+            stated += [fact for fact in draft.facts.get("supply_temperature", ()) if "outlet" in fact.name.lower()]
+        if own := first(stated):
             return own
-        outlets = [fact for fact in facts.get("supply_temperature", ()) if "outlet" in fact.name.lower()]
-        return self._first({"hot_water_temperature": outlets}, "hot_water_temperature", may_be_a_range=False)
+        if (most := first(stated, may_be_a_range=True)) and most.value < USUAL_HOT_WATER:
+            return most
+        hot = (system for system in _systems_at(draft) if self._service_of(system) is Service.HOT)
+        return first(fact for system in hot for fact in system.facts.get("fluid_temperature", ()))
+
+    def _of_radiator(self, facts: Facts) -> tuple[ModelValue | None, ModelValue | None]:
+        """A catalogue gives the temperatures at which a radiator was rated, and they are not the plant's."""
+        own = {tells: [f for f in stated if not _OF_A_RATING.search(f.set_name)] for tells, stated in facts.items()}
+        supply, back = self._pair(own, "entering_temperature", "leaving_temperature")
+        is_of_type = any(
+            fact.is_of_type for stated in own.values() for fact in stated if supply and fact.origin == supply.origin
+        )
+        is_rating = supply and back and is_of_type and (supply.value, back.value) in RATING_POINTS
+        return (None, None) if is_rating else (supply, back)
 
     def _heating_temperatures(self, draft: Draft, role: Role) -> Values:
-        supply, back = self._pair(draft.facts)
+        supply, back = self._of_radiator(draft.facts) if role is Role.RADIATOR else self._pair(draft.facts)
         if role is not Role.RADIATOR and not (supply and back):
             systems = _systems_at(draft)
             wider = [*(self._pair(system.facts) for system in systems), self._of_fluids(systems)]
@@ -164,12 +189,21 @@ class DesignValues:
             back = None
         return {"supply_temperature": supply, "return_temperature": back}
 
-    def _pair(self, facts: Facts) -> tuple[ModelValue | None, ModelValue | None]:
+    def _pair(
+        self, facts: Facts, warm: str = "leaving_temperature", cool: str = "entering_temperature"
+    ) -> tuple[ModelValue | None, ModelValue | None]:
         """A range says what is allowed. It sets the design only if it rules out the usual supply temperature."""
+        for fact in facts.get("temperature_pair", ()):
+            for found in (_PAIR.match(value) for value in self._facts.values(fact) if isinstance(value, str)):
+                if found and _TEMPERATURE.low <= float(found[1]) <= _TEMPERATURE.high and float(found[2]) >= 20:
+                    return ModelValue(float(found[1]), fact.origin), ModelValue(float(found[2]), fact.origin)
         supply = self._first(facts, "supply_temperature", may_be_a_range=False)
         back = self._first(facts, "return_temperature", may_be_a_range=False)
         if not supply and (most := self._first(facts, "supply_temperature")) and most.value <= USUAL_SUPPLY:
             return most, back or self._first(facts, "return_temperature")
+        if not (supply or back):
+            supply, back = self._first(facts, warm), self._first(facts, cool)
+            return (supply, back) if supply and back and supply.value > back.value else (None, None)
         return supply, back
 
     def _of_fluids(self, systems: Sequence[System]) -> tuple[ModelValue | None, ModelValue | None]:

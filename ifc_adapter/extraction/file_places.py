@@ -11,6 +11,7 @@ from ifc_adapter.terms import HEATING, POTABLE, Role, Service
 
 NEAR = 1.0
 """In m, between a pipe's end and what it may serve."""
+_PLANT = {Role.SOURCE: Service.COLD, Role.HEAT_GENERATOR: Service.HEATING}
 _CONSUMERS = {Role.FIXTURE: POTABLE, Role.RADIATOR: HEATING}
 
 
@@ -23,20 +24,24 @@ def unaligned_files(
     pipes = [d for d in drafts if d.axis and d.carried.service not in (Service.DRAIN, Service.OTHER)]
     for file, name in enumerate(names) if len(names) > 1 else ():
         others = [pipe for pipe in pipes if pipe.file != file]
-        own = _dependants([draft for draft in drafts if draft.file == file], others)
+        own = [draft for draft in drafts if draft.file == file]
+        own = _dependants(own, others, feeds={role_of(draft) for draft in drafts} - {role_of(draft) for draft in own})
         if file not in other_maps and own and not _meets(own, geometries[file], others):
             yield report("unaligned-file", [draft.global_id for draft in own], file=name, count=len(own))
 
 
-def _dependants(own: Sequence[Draft], others: Sequence[Draft]) -> list[Draft]:
-    """Return a file's consumers if it has no pipes, or its pipes if it has no consumers."""
+def _dependants(own: Sequence[Draft], others: Sequence[Draft], feeds: set[Role]) -> list[Draft]:
+    """Return a file's consumers if it has no pipes, or its pipes if it has no consumers or no plant.
+
+    `feeds` are the roles that only other files have.
+    """
     services = {pipe.carried.service for pipe in others}
     if not any(draft.is_pipe for draft in own):
         served = [role for role, needs in _CONSUMERS.items() if None in services or services & needs]
         return [draft for draft in own if role_of(draft) in served]
-    if any(role_of(draft) in (*_CONSUMERS, Role.UNKNOWN) for draft in own):
-        return []
     families = {service.family for service in services if service}
+    if any(role_of(draft) in (*_CONSUMERS, Role.UNKNOWN) for draft in own):
+        families &= {family for role, family in _PLANT.items() if role in feeds}
     return [draft for draft in own if draft.axis and draft.carried.service and draft.carried.service.family in families]
 
 

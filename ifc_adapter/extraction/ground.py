@@ -12,7 +12,7 @@ DEEP = 1.0
 IN_THE_FLOOR = 0.15
 """In m: a pipe so little under its storey's level lies in the screed."""
 TALLEST_STOREY = 8.0
-_NEGATIVE = re.compile(r"(?:^|[\s_(])[-−]0?[1-9](?![\d.,])")
+_NEGATIVE = re.compile(r"(?:^|[\s_(])[-−U]0?[1-9](?![\d.,])")
 
 
 class Level(NamedTuple):

@@ -7,6 +7,7 @@ from functools import cache
 
 from ifc_adapter.classification.lexicon import without_numbers
 from ifc_adapter.classification.profiles import Profile
+from ifc_adapter.classification.series import series_in
 from ifc_adapter.classification.vocabulary import Vocabulary
 from ifc_adapter.extraction.absorbing import role_of
 from ifc_adapter.extraction.design_values import DesignValues
@@ -63,13 +64,13 @@ class ModelledReader:
         self._relations = relations
         self._metre = metre
         self._material_names: dict[int, tuple[str, ...]] = {}
-        self._materials: dict[tuple[object, ...], str | None] = {}
+        self._materials: dict[tuple[object, ...], tuple[str | None, str]] = {}
         self._sizes: dict[Fact, ModelValue | None] = {}
         self._design = design
         self._pipe_values = cache(_pipe_values)
 
     def of_pipe(self, draft: Draft, shape: PipeShape | None, coverings: Sequence[int], geometry: Geometry) -> Modelled:
-        facts, material = draft.facts, self._material(draft)
+        facts, (material, series) = draft.facts, self._material(draft)
         stated_outer, stated_inner = (self._stated(facts, tells, DIAMETERS) for tells in _DIAMETERS)
         outer, inner = stated_outer and stated_outer.value, stated_inner and stated_inner.value
         shape = shape and _without_insulation(shape, outer, material)
@@ -92,6 +93,7 @@ class ModelledReader:
             insulation.value if insulation else None,
             flow=flow,
             values=self._pipe_values(roughness, insulation, stated_outer, stated_inner),
+            series=series,
             is_existing=draft.is_existing,
         )
 
@@ -130,21 +132,29 @@ class ModelledReader:
             names += self._material_names[number]
         return names
 
-    def _material(self, draft: Draft) -> str | None:
+    def _material(self, draft: Draft) -> tuple[str | None, str]:
+        """Return a pipe's material and its series."""
         # The material in a set on insulation is the insulation's.
         own = [
             fact
             for fact in draft.facts.get("material", ())
             if not self._vocabulary.names_a("insulation", fact.set_name)
         ]
-        key = (self._facts.texts({"material": own}, "material") if own else (), self.material_names(draft), draft.texts)
+        family = draft.type.name or draft.name  # with its numbers, which `texts` lack
+        key = (
+            self._facts.texts({"material": own}, "material") if own else (),
+            self.material_names(draft),
+            draft.texts,
+            family,
+        )
         if key not in self._materials:
             texts = [*(value for _, value in key[0]), *sorted(key[1]), *(value for _, value in draft.texts)]
             named_ones = [name for value in texts if (name := self._vocabulary.material(without_numbers(value)))]
             # "Steel" may be said more exactly elsewhere.
             kinds_of_steel = (name for name in named_ones if name in ("galvanised", "stainless"))
             first = named_ones[0] if named_ones else None
-            self._materials[key] = next(kinds_of_steel, first) if first == "steel" else first
+            material = next(kinds_of_steel, first) if first == "steel" else first
+            self._materials[key] = material, series_in("; ".join([*texts, family]))
         return self._materials[key]
 
     def _length(self, draft: Draft) -> float | None:

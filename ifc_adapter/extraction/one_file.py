@@ -34,11 +34,11 @@ from ifc_adapter.extraction.life_cycle import LifeCycle, Stage
 from ifc_adapter.extraction.modelled import ModelledReader
 from ifc_adapter.extraction.places import Places
 from ifc_adapter.extraction.ports import add_ports
-from ifc_adapter.extraction.relations import read_relations, read_wiring
+from ifc_adapter.extraction.relations import Links, read_relations, read_wiring
 from ifc_adapter.extraction.scope import keep_pipework
 from ifc_adapter.extraction.sleeves import Sleeve, find_sleeves
 from ifc_adapter.extraction.subjects import find_subjects, loose_coverings
-from ifc_adapter.extraction.wholes import as_wholes
+from ifc_adapter.extraction.wholes import as_wholes, wholes_above
 from ifc_adapter.geometry import Geometry
 from ifc_adapter.geometry.frames import Frame
 from ifc_adapter.geometry.source import MAX_DEPTH
@@ -47,7 +47,7 @@ from ifc_adapter.quantities import FOOT, INCH
 from ifc_adapter.terms import Role
 from ifc_adapter.units import read_units
 
-_WIDER_HOLDERS = ("IfcSystem", "IfcSpatialStructureElement", "IfcProject")
+_WIDER_HOLDERS = ("IfcSystem", "IfcElementAssembly", "IfcSpatialStructureElement", "IfcProject")
 
 
 class FileReader:
@@ -66,7 +66,7 @@ class FileReader:
         self._inputs = InputSets(index, self._relations, self._units, options.keys)
         marked = (*self._wiring.ports_of, *self._inputs.given_a_role())
         self._subjects, rules_on = find_subjects(index, vocabulary, options.rules, marked)
-        self._coverings = loose_coverings(index, vocabulary, self._relations)
+        self._coverings = loose_coverings(index, self._relations)
         self._facts = facts = FactReader(index, self._units, self._profile, self._sets_that_matter())
         self._services = ServiceReader(file, vocabulary, facts, self._material_and_layers)
         of_building, metre = self._facts_of("IfcBuilding", "IfcProject"), self._units.length
@@ -86,6 +86,8 @@ class FileReader:
         self.drafts: list[Draft] = []
         self.left_out: dict[tuple[str, str], list[Draft]] = defaultdict(list)
         """By stage and reason."""
+        self.doubted_phases: dict[str, list[Draft]] = defaultdict(list)
+        """The pipes that stay, by the unknown word that stands for their phase of demolition."""
         self.merged: list[list[Draft]] = []
         """The wholes that took in their parts."""
 
@@ -104,7 +106,7 @@ class FileReader:
         for draft in pipework:
             self._settle(draft)
         wholes = self._relations.wholes | self._wiring.hosts
-        self.drafts, self.merged = as_wholes(self._in_use(pipework), wholes, self.geometry)
+        self.drafts, self.merged = as_wholes(self._in_use(pipework, wholes), wholes, self.geometry)
         self._sensors = [draft for draft in self._aside if is_instrument(draft) and not draft.verdict.foreign]
         self._sensors, _ = as_wholes(self._sensors, wholes, self.geometry)
         detach(draft for alike in self.left_out.values() for draft in alike)
@@ -164,16 +166,22 @@ class FileReader:
         sets = self._relations.sets
         return [each for each in coverings if each not in sets or self._life_cycle.stays(self._facts.facts(sets[each]))]
 
-    def _in_use(self, drafts: list[Draft]) -> list[Draft]:
+    def _in_use(self, drafts: list[Draft], wholes: Links) -> list[Draft]:
         """Return the drafts that are neither demolished nor temporary, and note the others in `left_out`."""
         kept = []
         for draft in drafts:
             stage, reason = self._life_cycle.stage(draft.facts)
+            for whole in wholes_above(draft.number, wholes) if draft.number in wholes else ():
+                of_whole = self._life_cycle.stage(self._facts.facts(self._relations.sets.get(whole, ())))
+                if of_whole[0] in (Stage.DEMOLISHED, Stage.TEMPORARY) or not reason:
+                    stage, reason = of_whole if stage in (Stage.NEW, Stage.EXISTING) else (stage, reason)
             draft.is_existing = stage is Stage.EXISTING
             if stage in (Stage.DEMOLISHED, Stage.TEMPORARY) and "role" not in draft.ruled:
                 self.left_out[stage.value, reason].append(draft)
             else:
                 kept.append(draft)
+        for word in self._life_cycle.no_phase:
+            self.doubted_phases[word] += [draft for draft in kept if draft.is_pipe]
         return kept
 
     def _settle(self, draft: Draft) -> None:

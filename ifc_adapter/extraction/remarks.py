@@ -82,3 +82,9 @@ def _may_be_sized(pipe: Element) -> bool:
 def _on(key: str, drafts: Sequence[Draft], **values: object) -> Finding:
     names = listed(draft.label for draft in drafts)
     return report(key, [draft.global_id for draft in drafts], names=names, count=len(drafts), **values)
+
+
+def doubted_phases(by_word: Iterable[Mapping[str, Sequence[Draft]]]) -> Iterator[Finding]:
+    return (
+        _on("left-out/doubted", drafts, word=word) for of_file in by_word for word, drafts in of_file.items() if drafts
+    )

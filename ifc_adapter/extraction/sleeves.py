@@ -57,6 +57,12 @@ def find_sleeves(
         first = words[0] if words else None
         return bool(first and first.meaning.group == "foreign" and vocabulary.names_a("insulation", first.quote))
 
+    @cache
+    def is_casing(texts: tuple[Text, ...]) -> bool:
+        """A "PE-X im Schutzrohr" is a pipe, so the word must open the name."""
+        found = (vocabulary.places.find(name) for place, name in texts if not place.endswith("description"))
+        return any(match.meaning == "casing" and not match.start for matches in found for match in matches)
+
     named = [
         (draft, is_pipework, sure or (draft.verdict.thing.role is Role.UNKNOWN and not draft.ports))
         for candidates, is_pipework in ((drafts, True), (aside, False))
@@ -64,12 +70,16 @@ def find_sleeves(
         if (sure := is_sure(draft.texts)) is not None and draft.verdict.thing.role in _MAY_BE_SLEEVES
         if not draft.ifc_class.name.startswith("IfcDuct") and "role" not in draft.ruled
     ]
+    casings = [
+        d for d in drafts if d.verdict.thing.role in _MAY_BE_SLEEVES and is_casing(d.texts) and "role" not in d.ruled
+    ]
     shapes = geometry.pipes([*(draft.number for draft, _, _ in named), *coverings])
     return [
         *(
             Sleeve(shape, draft.ifc_class.name, draft if is_pipework else None, sure)
             for (draft, is_pipework, sure), shape in zip(named, shapes, strict=False)
         ),
+        *(Sleeve(None, draft.ifc_class.name, draft, True) for draft in casings),
         *(Sleeve(shape, "IfcCovering", None, True) for shape in shapes[len(named) :]),
     ]
 

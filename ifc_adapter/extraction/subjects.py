@@ -15,7 +15,7 @@ from ifc_adapter.rules import Rule
 from ifc_adapter.terms import Role
 
 PREDEFINED_COVERING = 8
-_UNSET = ("", "NOTDEFINED", "USERDEFINED", None)
+_MAY_INSULATE = ("INSULATION", "WRAPPING", "NOTDEFINED", "USERDEFINED", "")
 
 
 def find_subjects(
@@ -38,19 +38,13 @@ def find_subjects(
     return sorted(subjects.union(numbers[is_element].tolist())), rules_on
 
 
-def loose_coverings(index: Index, vocabulary: Vocabulary, relations: Relations) -> list[int]:
-    """Return the coverings that are called insulation, and that no relation puts on an element."""
+def loose_coverings(index: Index, relations: Relations) -> list[int]:
+    """Return the coverings that may be insulation, and that no relation puts on an element."""
     numbers = index.numbers("IfcCovering")
     related = [covering for coverings in relations.coverings.values() for covering in coverings]
     table = index.table(numbers[~np.isin(numbers, related)])
-    return [
-        number
-        for (number, names), predefined in zip(
-            _named(index, table.numbers), table.texts(PREDEFINED_COVERING), strict=True
-        )
-        if predefined in ("INSULATION", "WRAPPING")
-        or (predefined in _UNSET and vocabulary.names_a("insulation", names))
-    ]
+    rows = zip(table.numbers.tolist(), table.texts(PREDEFINED_COVERING), strict=True)
+    return [number for number, predefined in rows if predefined in _MAY_INSULATE]
 
 
 def _named_furniture(index: Index, vocabulary: Vocabulary) -> Iterator[int]:

@@ -1,11 +1,11 @@
 """Makes one element of a whole and its parts: a basin and its tap, or an element and the parts that show it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 from ifc_adapter.classification.vocabulary import GENERIC
-from ifc_adapter.extraction.absorbing import detach, is_joined, learn_from, may_be_one_fixture, role_of
+from ifc_adapter.extraction.absorbing import detach, fixture_of, is_joined, learn_from, may_be_one_fixture, role_of
 from ifc_adapter.extraction.drafts import Draft
 from ifc_adapter.geometry import Geometry
 from ifc_adapter.terms import Kind, Role, Service
@@ -21,13 +21,13 @@ def as_wholes(
     by_number = {draft.number: draft for draft in drafts} if wholes else {}
     members: dict[Draft, list[int]] = defaultdict(list)
     for number in sorted(wholes):
-        if whole := _whole_of(number, wholes, by_number):
+        if whole := next(filter(None, map(by_number.get, wholes_above(number, wholes))), None):
             members[whole].append(number)
     groups: list[list[Draft]] = []
     gone: set[Draft] = set()
     geometry.read_ahead([number for whole, parts in members.items() for number in (whole.number, *parts)])
     # The innermost first, so that a part has all of its own parts when its turn comes.
-    for whole in sorted(members, key=lambda whole: -_depth(whole.number, wholes)):
+    for whole in sorted(members, key=lambda whole: -len(list(wholes_above(whole.number, wholes)))):
         parts = [by_number[number] for number in members[whole] if number in by_number]
         parts = [part for part in parts if part not in gone and role_of(part) is not Role.IGNORE]
         is_drawn = geometry.is_drawn(whole.number)
@@ -49,32 +49,21 @@ def as_wholes(
     return [draft for draft in drafts if draft not in gone], groups
 
 
-def _whole_of(part: int, wholes: Mapping[int, tuple[int, ...]], drafts: Mapping[int, Draft]) -> Draft | None:
-    """Return the nearest piece of pipework that `part` is a part of."""
-    seen = {part}
-    while part in wholes and (part := min(wholes[part])) not in seen:
-        if part in drafts:
-            return drafts[part]
-        seen.add(part)
-    return None
-
-
-def _depth(part: int, wholes: Mapping[int, tuple[int, ...]]) -> int:
+def wholes_above(part: int, wholes: Mapping[int, tuple[int, ...]]) -> Iterator[int]:
+    """Yield what `part` is a part of, and so on upwards."""
     seen = {part}
     while part in wholes and (part := min(wholes[part])) not in seen:
         seen.add(part)
-    return len(seen)
+        yield part
 
 
 def _is_only_a_heading(whole: Draft, parts: Sequence[Draft], is_drawn: bool) -> bool:
     """Tell whether the parts are the pipework: a bathroom's fixtures, a trough's taps, a pump group's valves."""
-    if not parts or is_joined(whole):
+    if not parts or (_is_supplied(whole) if role_of(whole) is Role.FIXTURE else is_joined(whole)):
         return False
     fixtures = [part for part in parts if role_of(part) is Role.FIXTURE]
     if role_of(whole) in (Role.FIXTURE, Role.UNKNOWN) and fixtures:
-        taps = [part for part in fixtures if part.verdict.thing.kind is Kind.TAP or _is_supplied(part)]
-        are_several = len(taps) > 1 and sum(len(tap.ports) != 1 for tap in taps) > 1
-        return are_several or not all(may_be_one_fixture(a, b) for a, b in combinations(fixtures, 2))
+        return any(_are_two(a, b) for a, b in combinations(fixtures, 2))
     if is_drawn or whole.ports:
         return False
     roles = {role_of(part) for part in parts} - {Role.UNKNOWN}
@@ -83,8 +72,23 @@ def _is_only_a_heading(whole: Draft, parts: Sequence[Draft], is_drawn: bool) -> 
     return sum(role_of(part) is role_of(whole) and bool(part.ports) for part in parts) > 1
 
 
+def _are_two(a: Draft, b: Draft) -> bool:
+    """A cold and a hot tap make one fixture; two mixers, two bowls, or two taps on one service do not."""
+    if not may_be_one_fixture(a, b):
+        return True
+    if _is_supplied(a) and _is_supplied(b):
+        return not _supplies(a).isdisjoint(_supplies(b))
+    if a.verdict.thing.kind is not b.verdict.thing.kind or is_joined(a) or is_joined(b):
+        return False
+    return a.verdict.thing.kind is Kind.TAP or fixture_of(a) == fixture_of(b) == "washbasin"
+
+
+def _supplies(draft: Draft) -> set[Service | None]:
+    return {peer.owner.carried.service for port in draft.ports for peer in port.peers} - {Service.DRAIN}
+
+
 def _is_supplied(draft: Draft) -> bool:
-    return any(peer.owner.carried.service is not Service.DRAIN for port in draft.ports for peer in port.peers)
+    return bool(_supplies(draft))
 
 
 def _is_fixture_part(part: Draft) -> bool:

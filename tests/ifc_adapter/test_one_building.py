@@ -134,3 +134,11 @@ def test_an_unidentified_block_right_on_a_radiator_lets_the_water_through():
     result = ifcpipes.size(file, NO_TRIALS)
     assert result.elements[guid("block")]["DesignFlow"] == pytest.approx(result.elements[last.guid]["DesignFlow"])
     assert not codes(result) & {"unconnected", "assumed-joint"}
+
+
+def test_a_file_with_a_part_of_the_pipes_far_from_the_plant_is_reported():
+    upstairs = [key for key, part in HOUSE.parts.items() if part.centre[2] > 2.5]
+    rest = [key for key in HOUSE.parts if key not in upstairs]
+    for offset, is_reported in ((0, False), (200, True)):
+        model = read(opened(HOUSE.without(*upstairs)), opened(HOUSE.without(*rest), offset=(offset, 0, 0)))
+        assert ("unaligned-file" in keys(model)) == is_reported

@@ -41,3 +41,25 @@ def test_copper_never_takes_the_wall_of_a_plastic_pipe(outer):
 
 def test_another_series_tells_the_wall_of_an_unknown_material_only_as_an_estimate():
     assert size("stainless", outer=63, is_assumed=True)[2:] == (pytest.approx(0.0458), True)
+
+
+@pytest.mark.parametrize(
+    ("material", "series", "outer", "bore"),
+    [
+        ("plastic", "soldavel", 25, 21.6),
+        ("plastic", "cpvc", 22.225, 0.715 * 25.4),
+        ("copper", "type k", 22.225, 0.745 * 25.4),
+        ("copper", "type m", 22.225, 0.811 * 25.4),
+        ("plastic", "sch 80", 26.67, 18.88),
+        ("plastic", "sdr 11", 32, 32 - 2 * 32 / 11),
+    ],
+)
+def test_a_named_series_gives_the_wall(material, series, outer, bore):
+    found = size_as_modelled(Diameters(None, None, None, outer, series), material, PIPES)
+    assert (found.bore * 1000, found.is_estimated) == (pytest.approx(bore, abs=0.05), False)
+
+
+def test_a_bare_profile_that_fits_no_outside_is_an_estimate():
+    assert size("copper", drawn=20).is_estimated
+    assert size("plastic", drawn=15).bore < 0.012
+    assert size_as_modelled(Diameters(None, 33.4, None, None, "sch 160"), "steel", PIPES).is_estimated

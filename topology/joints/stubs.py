@@ -83,6 +83,7 @@ def _like(stub: Element, neighbours: Sequence[Element]) -> Modelled:
     return modelled._replace(
         outer_diameter=given.outer_diameter or theirs.outer_diameter,
         inner_diameter=given.inner_diameter or (None if given.outer_diameter else theirs.inner_diameter),
+        series=theirs.series,
         nominal_diameter=theirs.nominal_diameter,
         profile_diameter=theirs.profile_diameter,
     )

@@ -16,6 +16,7 @@ from writeback.report.tables import Head, Row, Table, linked
 from writeback.report.words import Unit, Words, name_of
 from writeback.run import Run
 
+HEAT_PER_VOLUME = 4.15e6  # J/(m³·K), near enough to tell one spread from another
 _CUBIC_METRES_AN_HOUR = Unit("m³/h", 1 / 3600)
 _TEMPERATURES = ("supply_temperature", "return_temperature", "hot_water_temperature")
 UNITS = {
@@ -68,6 +69,7 @@ def _taken(run: Run) -> Iterator[tuple[int, str, ModelValue]]:
         for name, stated in _stated(run, element) if statuses[index] not in (None, "", Status.NOT_SIZED) else ():
             if name in temperatures:
                 is_used = any(math.isclose(each or 0.0, stated.value, abs_tol=0.5) for each in temperatures[name])
+                is_used = is_used or (name == "return_temperature" and _has_its_own_spread(run, index))
             elif name.startswith("pump_"):
                 is_used = any(system.pump and system.pump.element == index for system in run.systems)
             elif name == "roughness":
@@ -76,6 +78,16 @@ def _taken(run: Run) -> Iterator[tuple[int, str, ModelValue]]:
                 is_used = all(getattr(element.inputs, given) is None for given in _OUTWEIGHED_BY.get(name, ()))
             if is_used and (name != "insulation_thickness" or is_insulated[index]):
                 yield index, name, stated
+
+
+def _has_its_own_spread(run: Run, index: int) -> bool:
+    """Tell whether a radiator's flow follows from the two temperatures that it states."""
+    values, columns = run.model.elements[index].modelled.values, run.results.columns
+    if not (values.supply_temperature and values.return_temperature and Property.HEAT_LOAD in columns):
+        return False
+    spread = values.supply_temperature.value - values.return_temperature.value
+    carried = float(columns[Property.DESIGN_FLOW][index]) * HEAT_PER_VOLUME * spread
+    return math.isclose(carried, float(columns[Property.HEAT_LOAD][index]), rel_tol=0.03)
 
 
 def _stated(run: Run, element: Element) -> Iterator[tuple[str, ModelValue]]:

@@ -22,6 +22,7 @@ def element_with(ifc_class, name, values, set_name="Set", **options):
         ("Pset_PipeSegmentTypeCommon", {"Status": "TEMPORARY"}, "temporary"),
         ("Pset_PipeSegmentTypeCommon", {"Status": "Active"}, "new"),
         ("Phasen", {"Phase erstellt": "Bestand", "Phase abgebrochen": "Neue Konstruktion"}, "demolished"),
+        ("Pset_Approval", {"Status": "Temporary"}, "new"),
         ("Phasen", {"Phase erstellt": "Bestand", "Phase abgebrochen": "Keine"}, "existing"),
         ("Phasing", {"Phase Created": "Phase 2", "Phase Demolished": "Phase 2"}, "temporary"),
         ("AC_Pset_RenovationAndPhasing", {"Renovation Status": "To Be Demolished"}, "demolished"),
@@ -44,6 +45,52 @@ def test_an_unknown_word_for_no_phase_demolishes_nothing():
             made.add("IfcPipeSegment", name), "Phasing", {"Phase Created": "新建", "Phase Demolished": "无"}
         )
     assert len(made.read().elements) == 2
+    assert keys(made.read()) == ["left-out/doubted"]
+
+
+def test_a_file_of_nothing_but_demolition_is_left_out():
+    made = Handmade()
+    made.properties(made.add("IfcPipeSegment", "Old"), "Phasing", {"Phase Demolished": "New Construction"})
+    assert not made.read().elements
+
+
+def test_an_assemblys_status_reaches_its_parts():
+    made = Handmade()
+    whole = made.add("IfcElementAssembly", "Old bathroom")
+    made.properties(whole, "Pset_ElementAssemblyCommon", {"Status": "DEMOLISH"})
+    made.add("IfcRelAggregates", RelatingObject=whole, RelatedObjects=[made.add("IfcPipeSegment", "Pipe")])
+    assert not made.read().elements
+
+
+@pytest.mark.parametrize(("second", "count"), [("Cold water", 2), ("Hot water", 1)])
+def test_nested_taps_on_one_service_are_two_fixtures(second, count):
+    made = Handmade()
+    taps = [made.add("IfcSanitaryTerminal", "Tap") for _ in range(2)]
+    made.add("IfcRelNests", RelatingObject=made.add("IfcSanitaryTerminal", "Washbasin"), RelatedObjects=taps)
+    for tap, service in zip(taps, ("Cold water", second), strict=True):
+        made.join(tap, made.add("IfcPipeSegment", service))
+    assert [element.fixture for element in made.read().elements if not element.is_pipe] == ["washbasin"] * count
+
+
+def test_a_radiator_types_rating_point_is_not_the_design():
+    made = Handmade()
+    kind = made.typed(made.add("IfcSpaceHeater", "Radiator"), "IfcSpaceHeaterType", "22", PredefinedType="RADIATOR")
+    made.properties(kind, "Data", {"Vorlauftemperatur": 75.0, "Rücklauftemperatur": 65.0})
+    assert made.only().modelled.values.supply_temperature is None
+
+
+def test_a_heater_takes_the_temperature_of_its_hot_water_system():
+    made = Handmade()
+    system = made.system("Domestic hot water", [made.add("IfcBoiler", "Water heater")])
+    made.properties(system, "Mechanical", {"Fluid Temperature": (CELSIUS, 65.0)})
+    assert made.only().modelled.values.hot_water_temperature.value == 65
+
+
+def test_a_casing_is_no_pipe_but_a_pipe_in_one_is():
+    made = Handmade()
+    for name in ("Pipe sleeve DN 50", "Schutzrohr", "PE-X im Schutzrohr"):
+        made.add("IfcPipeSegment", name)
+    assert made.only().name == "PE-X im Schutzrohr"
 
 
 def test_rules_free_an_existing_pipe_and_bring_back_a_demolished_one():
@@ -71,6 +118,14 @@ def test_rules_free_an_existing_pipe_and_bring_back_a_demolished_one():
         ("IfcBoiler", "Boiler", {"OutletTemperatureRange": 343.15}, "supply_temperature", 70),
         ("IfcBoiler", "Boiler", {"OutletTemperatureRange": 273.15}, "supply_temperature", None),
         ("IfcBoiler", "Boiler", {"Vorlauftemp": "131 °F"}, "supply_temperature", 55),
+        ("IfcBoiler", "Boiler", {"Systemtemperatur": "55/45"}, "return_temperature", 45),
+        (
+            "IfcBoiler",
+            "Boiler",
+            {"Leaving Water Temperature": 55.0, "Entering Water Temperature": 45.0},
+            "supply_temperature",
+            55,
+        ),
         ("IfcBoiler", "Water heater", {"OutletTemperatureRange": (CELSIUS, 65.0)}, "hot_water_temperature", 65),
     ],
 )
@@ -121,6 +176,7 @@ def test_a_space_has_its_heat_loss():
         ([("A", 409, {}), ("B", 412, {"EntranceLevel": True}), ("C", 415, {})], "A"),
         ([("A", 409, {}), ("Ground floor", 412, {})], "A"),
         ([("Level -1", 409, {}), ("Level 0", 412, {})], "L"),
+        ([("U1", 297, {}), ("E0", 300, {})], "U"),
         ([("A", 409, {}), ("B", 412, {})], ""),
         ([("A", -3, {"AboveGround": True}), ("B", 0, {})], ""),
         ([("A", 0, {"AboveGround": False}), ("B", 3, {})], "A"),
