@@ -137,7 +137,7 @@ def _build_of(pipe: Element, keep_diameters: bool) -> Hashable:
         modelled.nominal_diameter,
         modelled.profile_diameter,
     )
-    return (*build, *(round(diameter, 4) if diameter else None for diameter in diameters))
+    return (*build, modelled.series, *(round(diameter, 4) if diameter else None for diameter in diameters))
 
 
 def _ways(elements: Sequence[Element], graph: PortGraph, steps: Sequence[Step]) -> list[Way]:
