@@ -42,9 +42,11 @@ def find_pump(system: System, remarks: Remarks) -> tuple[int | None, list[int]]:
 def check_plant(system: System, sizes: Sizes, remarks: Remarks) -> None:
     """Check what holds under every method."""
     layout, temperature = system.layout, system.options.temperature
-    if temperature < HEATER_TEMPERATURE:
-        key = "low-heater-temperature" + ("/too_low" if temperature < SMALL_HOUSE_TEMPERATURE else "")
-        remarks.add(key, [layout.heater if layout.mixer is None else layout.mixer], temperature=temperature)
+    givers = dict(zip(layout.heaters, system.temperatures.by_heater, strict=True))
+    for giver, given in (givers | ({} if layout.mixer is None else {layout.mixer: temperature})).items():
+        if given < HEATER_TEMPERATURE:
+            key = "low-heater-temperature" + ("/too_low" if given < SMALL_HOUSE_TEMPERATURE else "")
+            remarks.add(key, [giver], temperature=given)
     remarks.add("radiator-in-circulation", layout.elements(layout.has_role(Role.RADIATOR)))
     elements, parts = system.model.elements, layout.sections.parts
     passed = layout.elements(layout.has_role(Role.APPARATUS) & ~layout.carries_return[parts.section])

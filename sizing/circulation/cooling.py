@@ -1,5 +1,7 @@
 """By how much the water has cooled at each section's inlet and outlet."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sizing.circulation.detours import Detours, mixed_drops
@@ -10,9 +12,9 @@ from topology.networks import NONE
 
 
 def drops(
-    layout: Layout, flow: FloatArray, cooling: FloatArray, lost: FloatArray, above_mixed: float
+    layout: Layout, flow: FloatArray, cooling: FloatArray, lost: FloatArray, above: Sequence[float]
 ) -> tuple[FloatArray, FloatArray]:
-    """`lost` is each section's heat loss over ρ·c. Ahead of a mixer, the water is `above_mixed` K warmer."""
+    """`lost` is each section's heat loss over ρ·c. Each heater gives water `above` that which sets out."""
     since_entry = np.zeros(len(flow))
     for ring in layout.rings:
         inlet, at_end = cool_in_ring(ring, flow, cooling, lost / flow[ring.section])
@@ -20,7 +22,7 @@ def drops(
         for at, section in ring.branches:
             since_entry[section] = at_end[at]
     if layout.detours:
-        return _with_detours(layout, layout.detours, flow, cooling, since_entry, above_mixed)
+        return _with_detours(layout, layout.detours, flow, cooling, since_entry, above)
     outlet = layout.hot.along((cooling + since_entry) * layout.is_hot)
     # Flows mix by their mean, so a return's drop times its flow is the sum of all that it has collected.
     collected = (cooling + since_entry) * flow * layout.is_return
@@ -32,13 +34,20 @@ def drops(
 
 
 def _with_detours(
-    layout: Layout, detours: Detours, flow: FloatArray, cooling: FloatArray, since_entry: FloatArray, above_mixed: float
+    layout: Layout,
+    detours: Detours,
+    flow: FloatArray,
+    cooling: FloatArray,
+    since_entry: FloatArray,
+    above: Sequence[float],
 ) -> tuple[FloatArray, FloatArray]:
     is_warm, parent = layout.carries_hot, layout.hot.parent
     in_plant = is_warm & (detours.in_cycle | layout.is_stored)
     leaves_plant = layout.is_hot & ~in_plant & np.append(in_plant, False)[parent]
     outlets = [unit.outlet for unit in detours.units if unit.element != layout.mixer]
-    entering = np.where(np.isin(detours.start, outlets), -above_mixed, np.nan)
+    entering = np.full(len(flow), np.nan)
+    for node, warmer in zip(outlets, above, strict=True):
+        entering[detours.start == node] = -warmer
     entering[~layout.is_stored & np.append(layout.is_stored, False)[parent]] = 0.0
     is_mixed = in_plant | leaves_plant
     outlet = (

@@ -25,8 +25,9 @@ def heat_losses(system: System, sizes: Sizes) -> FloatArray:
 
 def excess(system: System) -> FloatArray:
     """Return by how much the water is warmer than the air round each part."""
-    water = np.where(system.layout.is_stored, system.temperatures.stored, system.options.temperature)
-    return np.maximum(water[system.layout.sections.parts.section] - system.insulation.ambient, 0.0)
+    layout, hottest = system.layout, max(system.temperatures.by_heater)
+    water = np.where(layout.is_stored | (layout.mixer is None), hottest, system.options.temperature)
+    return np.maximum(water[layout.sections.parts.section] - system.insulation.ambient, 0.0)
 
 
 def heat_transfer(system: System, heat_loss: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ifc_adapter.records import Model
+from ifc_adapter.records import Element, Model
 from sizing.circulation.layout import Layout
 from sizing.circulation.options import CirculationOptions
 from sizing.units import FloatArray
@@ -17,25 +17,31 @@ STORED_ABOVE_MIXED = 10.0
 
 class Temperatures(NamedTuple):
     options: CirculationOptions
-    """Its `temperature` is that at which the water sets out: the mixer's, where there is one."""
-    stored: float
-    is_assumed: bool = False
-    """Nothing says what the heater ahead of a mixer holds."""
+    """Its `temperature` is that at which the water sets out: the mixer's, or else the coolest heater's."""
+    by_heater: tuple[float, ...]
+    assumed: tuple[int, ...] = ()
+    """The heaters ahead of a mixer of which nothing says what they hold."""
+
+    @property
+    def stored(self) -> float:
+        return sum(self.by_heater) / len(self.by_heater)
 
 
 def temperatures_of(model: Model, layout: Layout, options: CirculationOptions) -> Temperatures:
-    heater = model.elements[layout.heater]
-    stored, of_model = heater.inputs.set_temperature, heater.modelled.values.hot_water_temperature
-    if stored is None and of_model and not options.temperature_is_given:
-        stored = of_model.value
+    stated = [_stated_temperature(model.elements[heater], options) for heater in layout.heaters]
     if layout.mixer is None:
-        return Temperatures(replace(options, temperature=stored or options.temperature), stored or options.temperature)
+        by_heater = tuple(own or options.temperature for own in stated)
+        return Temperatures(replace(options, temperature=min(by_heater)), by_heater)
     mixed = model.elements[layout.mixer].inputs.set_temperature or options.temperature
-    if stored is None and options.temperature_is_given and options.temperature > mixed:
-        stored = options.temperature
-    if stored is None:
-        return Temperatures(replace(options, temperature=mixed), mixed + STORED_ABOVE_MIXED, is_assumed=True)
-    return Temperatures(replace(options, temperature=min(mixed, stored)), stored)
+    is_set = options.temperature_is_given and options.temperature > mixed
+    by_heater = tuple(own or (options.temperature if is_set else mixed + STORED_ABOVE_MIXED) for own in stated)
+    assumed = tuple(heater for heater, own in zip(layout.heaters, stated, strict=True) if not own and not is_set)
+    return Temperatures(replace(options, temperature=min(mixed, *by_heater)), by_heater, assumed)
+
+
+def _stated_temperature(heater: Element, options: CirculationOptions) -> float | None:
+    of_model = None if options.temperature_is_given else heater.modelled.values.hot_water_temperature
+    return heater.inputs.set_temperature or (of_model.value if of_model else None)
 
 
 def cylinder_share(above_mixed: float, return_drop: float, link_drop: float) -> float:
@@ -61,10 +67,13 @@ def remark_on_plant(model: Model, layout: Layout, temperatures: Temperatures, re
     if layout.mixer is None:
         return
     stored, mixed = temperatures.stored, temperatures.options.temperature
-    if temperatures.is_assumed:
-        others = (stored - 5, stored + 10)
-        remarks.add("assumed-temperature/stored", layout.heaters, taken=stored, others=others)
-    if model.elements[layout.mixer].inputs.set_temperature is None:
+    for heater, taken in zip(layout.heaters, temperatures.by_heater, strict=True):
+        if heater in temperatures.assumed:
+            remarks.add("assumed-temperature/stored", [heater], taken=taken, others=(taken - 5, taken + 10))
+    given = model.elements[layout.mixer].inputs.set_temperature
+    if given is not None and given > mixed:
+        remarks.add("low-heater-temperature/below_mixer", [layout.mixer], given=given, mixed=mixed)
+    if given is None:
         remarks.add("assumed-temperature/mixed", [layout.mixer], taken=mixed, others=(mixed + 5,))
     if stored > mixed and not (layout.detours and layout.mixer in (unit.element for unit in layout.detours.units)):
         remarks.add("mixer-without-bypass", [layout.mixer], stored=stored, mixed=mixed)

@@ -105,12 +105,14 @@ def _calculate(system: System, hot_drop: float, through_heaters: float) -> State
     by_part = rate[sections.parts.section]
     cooling = np.divide(given_off, by_part, out=np.zeros(len(by_part)), where=by_part > 0)
     lost = sections.total(heat_loss) / capacity
-    inlet, outlet = drops(layout, flow, sections.total(cooling), lost, system.above_mixed)
+    above = [own - options.temperature for own in system.temperatures.by_heater]
+    inlet, outlet = drops(layout, flow, sections.total(cooling), lost, above)
     thermostats = {}
     if system.is_thermostatic.any():
         cooled = np.concatenate(([0.0], np.cumsum(cooling)))
         since_inlet = cooled[:-1] - cooled[sections.offsets[sections.parts.section]]
-        thermostats = thermostats_at(system, options.temperature - inlet[sections.parts.section] - since_inlet)
+        at = sections.parts.section
+        thermostats = thermostats_at(system, options.temperature - inlet[at] - since_inlet, flow[at])
         losses = with_thermostats(losses, thermostats)
     is_unknown = np.zeros(len(flow), dtype=bool)
     for ring in layout.rings:

@@ -70,6 +70,8 @@ def _set(system: System, state: State, part: int, drop: float, remarks: Remarks)
         valve = state.thermostats.get(part)
         if valve:
             _remark_on_thermostat(system, valve, setting, remarks)
+        elif system.model.elements[element].inputs.kvs:
+            remarks.add("assumed-temperature/open", [element], others=(58, 57))
         return PlacedValve(part, setting, is_thermostatic, curve is not None, valve.set_temperature if valve else None)
     dn = int(state.sized.sizes.dn[section])
     setting = set_valve(system.model, catalogue, "balancing", element, flow, drop, dn, remarks)
@@ -84,11 +86,11 @@ def _remark_on_thermostat(system: System, valve: Thermostat, setting: ValveSetti
         remarks.add("assumed-product/thermostatic", at)
         if setting.kv_m3_h < least * (1 - RANGE_SLACK):
             remarks.add("valve-out-of-range/thermostatic", at, product=GENERIC, least=least)
-    if system.model.elements[setting.element].inputs.set_temperature is None:
-        chosen = valve.set_temperature
+    given, chosen = system.model.elements[setting.element].inputs.set_temperature, valve.set_temperature
+    if given is None:
         remarks.add("assumed-temperature/valve", at, taken=chosen, others=(chosen + 1, chosen - 1))
-    elif valve.water >= valve.set_temperature:
-        remarks.add("valve-out-of-range/closed", at, given=valve.set_temperature, needed=valve.least_set_temperature)
+    elif given != chosen:
+        remarks.add("valve-out-of-range/closed", at, given=given, needed=chosen)
 
 
 def _check_as_built(system: System, setting: ValveSetting, remarks: Remarks) -> None:

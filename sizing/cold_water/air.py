@@ -61,10 +61,21 @@ class Shafts:
         is_given = np.isfinite(given)
         return Air(np.where(is_given, given, temperature), resistance * ~is_given, np.where(is_given, -1, worst))
 
+    def cool_ends(self, limit: float) -> FloatArray:
+        """Return for each cold pipe the shares of it, from its first end and from its last, that stay below `limit`."""
+        cool = np.ones((len(self.cold.elements), 2))
+        if len(self.beside.place):
+            places, air, _ = self._by_place()
+            warmed = places[air > limit]
+            start, end = self.beside.span_of_place[warmed].T
+            np.minimum.at(cool, self.beside.cold_of_place[warmed], np.stack((start, 1 - end), axis=1))
+        cool[np.isfinite(self.cold.around.ambient) | (self.cold.temperature > limit)] = 0.0
+        return cool
+
     def only_at(self, places: IntArray) -> "Shafts":
         kept, beside = np.isin(self.beside.place, places), self.beside
         return replace(
-            self, beside=Beside(beside.cold_of_place, beside.place[kept], beside.warm[kept], beside.offset[kept])
+            self, beside=beside._replace(place=beside.place[kept], warm=beside.warm[kept], offset=beside.offset[kept])
         )
 
     def curing_thickness(self, limit: float) -> float | None:

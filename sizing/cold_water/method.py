@@ -10,15 +10,14 @@ from ifc_adapter.terms import HEATING, Role, Service
 from sizing.cold_water.air import Air, Pipes, Shafts
 from sizing.cold_water.neighbours import find_beside
 from sizing.cold_water.options import LONGEST_WAIT, ColdWaterOptions
+from sizing.cold_water.waits import tap_waits
 from sizing.cold_water.warming import PLASTIC_CAPACITY, WALL_CAPACITY, heat_capacity, time_to_reach
 from sizing.insulation import Surroundings
-from sizing.physics import friction, heat
+from sizing.physics import heat
 from sizing.potable.design import PotableDesign
-from sizing.potable.hygiene import held_water
 from sizing.properties import Column, ElementTable, Property
 from sizing.results import Outcome, SystemResult
-from sizing.trees import path_sum
-from sizing.units import MILLIMETRE, SECONDS_PER_HOUR, BoolArray, FloatArray, IntArray
+from sizing.units import MILLIMETRE, SECONDS_PER_HOUR, FloatArray, IntArray
 from topology.remarks import Remarks
 
 # Assumed.
@@ -45,9 +44,12 @@ def check_cold_water(
     shafts = Shafts(cold, warm, beside, options.shaft_transfer)
     air = shafts.air()
     time = _times(cold, results, air, cold.transfer, options)
-    is_warmed = np.zeros(len(model.elements), dtype=bool)
-    is_warmed[cold.elements[np.isfinite(time)]] = True
-    waits = sorted((wait for design in designs for wait in _waits(design, is_warmed)), key=lambda wait: wait[1])
+    warmed = np.isfinite(time)
+    cool = shafts.cool_ends(options.max_cold_temperature)[warmed].tolist() if warmed.any() else []
+    cool_ends = dict(zip(cold.elements[warmed].tolist(), cool, strict=True))
+    waits = sorted(
+        (wait for design in designs for wait in tap_waits(model, design, cool_ends)), key=lambda wait: wait[1]
+    )
     columns = (
         Column(Property.AIR_TEMPERATURE, cold.elements, air.temperature),
         Column(Property.TIME_TO_WARM, cold.elements, time),
@@ -109,26 +111,6 @@ def _times(cold: Pipes, results: ElementTable, air: Air, transfer: FloatArray, o
     return np.where(air.temperature > limit, time, np.inf)
 
 
-def _waits(design: PotableDesign, is_warmed: BoolArray) -> Iterator[tuple[int, float]]:
-    """Yield for each cold draw the time in which all water from the first warmed pipe on has run off."""
-    network, bore = design.network, design.sized.sizes.bore
-    sections, parts, count = network.sections, network.sections.parts, network.supply_count
-    parent, is_warm = sections.upstream[:count], is_warmed[parts.element]
-    volume = np.zeros(count)
-    if is_warm.any():
-        so_far = np.concatenate(([0], np.cumsum(is_warm)))
-        is_reached = so_far[1:] > so_far[sections.offsets[parts.section]]
-        whole = held_water(network, bore)
-        volume = (sections.total(parts.length * is_reached) * friction.area(bore))[:count]
-        for ring in network.rings:
-            volume[ring.section] = whole[ring.section] * volume[list(ring.members)].any()
-        is_behind = path_sum(parent, (volume > 0).astype(float)) > (volume > 0)
-        volume = path_sum(parent, np.where(is_behind, whole, volume))
-    for path in design.outcome.systems[0].paths[: len(network.draws)]:
-        if path.service is Service.COLD and path.flow > 0:
-            yield path.fixture, float(volume[path.last_section]) / path.flow
-
-
 def _stretches(
     model: Model, shafts: Shafts, results: ElementTable, air: Air, time: FloatArray, options: ColdWaterOptions
 ) -> Iterator[Finding]:
@@ -162,7 +144,7 @@ def _stretches(
 
 
 def _slow_taps(model: Model, waits: Sequence[tuple[int, float]], options: ColdWaterOptions) -> Iterator[Finding]:
-    taps = [model.elements[tap] for tap, wait in reversed(waits) if wait > LONGEST_WAIT]
+    taps = [model.elements[tap] for tap, wait in reversed(waits) if round(wait) > LONGEST_WAIT]
     if taps := [tap for tap in taps if tap.fixture not in ("flushing_station", "hose_reel")]:
         longest = max(wait for tap, wait in waits if model.elements[tap] is taps[0])
         names, ids = listed(tap.label for tap in taps), (tap.global_id for tap in taps)

@@ -32,6 +32,8 @@ class Beside(NamedTuple):
     """Pairs of a place on a cold pipe and a warm pipe beside it. Pipes count as they were given."""
 
     cold_of_place: IntArray
+    span_of_place: FloatArray
+    """From where to where it reaches, as shares of its pipe's centre line."""
     place: IntArray
     warm: IntArray
     offset: FloatArray
@@ -40,8 +42,12 @@ class Beside(NamedTuple):
 
 def find_beside(cold: Sequence[Element], warm: Sequence[Element]) -> Beside:
     probed, heating = _pieces(cold), _pieces(warm)
+    length = np.linalg.norm(probed.along, axis=1)
+    whole = np.bincount(probed.pipe, length)
+    end = np.cumsum(length) - (np.cumsum(whole) - whole)[probed.pipe]
+    span = np.stack((end - length, end), axis=1) / whole[probed.pipe, np.newaxis]
     if not len(probed.pipe) or not len(heating.pipe):
-        return Beside(probed.pipe, probed.pipe[:0], probed.pipe[:0], np.zeros((0, 3)))
+        return Beside(probed.pipe, span, probed.pipe[:0], probed.pipe[:0], np.zeros((0, 3)))
     from scipy.spatial import cKDTree
 
     places = probed.start + OFF_CENTRE * probed.along
@@ -55,7 +61,7 @@ def find_beside(cold: Sequence[Element], warm: Sequence[Element]) -> Beside:
     offset = heating.start[piece] + at[:, np.newaxis] * along - places[place]
     is_parallel = _dot(along, own) ** 2 >= PARALLEL**2 * squared * _dot(own, own)
     is_beside = is_parallel & (at >= 0) & (at < 1) & (_dot(offset, offset) <= REACH**2 + 1e-9)
-    return Beside(probed.pipe, place[is_beside], heating.pipe[piece[is_beside]], offset[is_beside])
+    return Beside(probed.pipe, span, place[is_beside], heating.pipe[piece[is_beside]], offset[is_beside])
 
 
 def _dot(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -63,7 +69,7 @@ def _dot(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def _pieces(pipes: Sequence[Element]) -> Pieces:
-    rows = [(number, *a, *b) for number, pipe in enumerate(pipes) for a, b in pairwise(_centre_line(pipe))]
+    rows = [(number, *a, *b) for number, pipe in enumerate(pipes) for a, b in pairwise(centre_line(pipe))]
     runs = np.array(rows, dtype=float).reshape(-1, 7)
     length = np.linalg.norm(runs[:, 4:] - runs[:, 1:4], axis=1)
     runs, length = (values[np.isfinite(length) & (length > 1e-3)] for values in (runs, length))
@@ -74,5 +80,5 @@ def _pieces(pipes: Sequence[Element]) -> Pieces:
     return Pieces(runs[run, 0].astype(np.int64), runs[run, 1:4] + before[:, np.newaxis] * along, along)
 
 
-def _centre_line(pipe: Element) -> Sequence[Point]:
+def centre_line(pipe: Element) -> Sequence[Point]:
     return pipe.axis or [port.position for port in pipe.ports[:2] if port.position]

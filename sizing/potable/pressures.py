@@ -35,6 +35,8 @@ class Pressures(NamedTuple):
     end_element: IntArray
     reducers: frozenset[int]
     """The sections that end at one."""
+    at_rest: float
+    """The pressure at the source while no water runs. Service pipe and meter then take nothing off the mains'."""
 
 
 def find_pressures(
@@ -77,7 +79,10 @@ def find_pressures(
         need[section] = level + (element.inputs.min_flow_pressure or 0.0)
     supply = _supply_pressure(model, network, catalogue, options, remarks)
     _remark_on_unused(model, network, supply, remarks)
-    return Pressures(supply, source_height, need, outlet, is_booster, end_height, end_element, frozenset(reducers))
+    is_stated = model.elements[network.source].inputs.supply_pressure is not None
+    at_rest = supply if is_stated else options.mains_pressure or supply
+    ends = (need, outlet, is_booster, end_height, end_element)
+    return Pressures(supply, source_height, *ends, frozenset(reducers), at_rest)
 
 
 def with_boosters_set(problem: Problem, pressures: Pressures, choice: IntArray, remarks: Remarks) -> Problem:

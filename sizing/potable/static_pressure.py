@@ -63,7 +63,7 @@ def _standing_heads(setup: Setup, choice: Choice, remarks: Remarks) -> tuple[Flo
     """Return the head in each section, and the section that ends at the reducer, booster or tank which gives it."""
     problem, pressures, elements = choice.problem, setup.pressures, setup.model.elements
     last, outlet = pressures.end_element.tolist(), problem.outlet.tolist()
-    inside, onward = [], [(problem.supply, NONE)] * (len(last) + 1)
+    inside, onward = [], [(pressures.at_rest + PER_METRE * pressures.source_height, NONE)] * (len(last) + 1)
     for section, above in enumerate(problem.parent.tolist()):
         head, zone = onward[section] = onward[above]
         inside.append((head, zone))

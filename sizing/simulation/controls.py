@@ -10,7 +10,7 @@ from ifc_adapter.terms import Role
 from sizing.catalogue import Valve
 from sizing.circulation.checks import find_pump
 from sizing.circulation.hot_drop import allowed_drop
-from sizing.circulation.thermostats import GENERIC
+from sizing.circulation.thermostats import GENERIC, curve_of
 from sizing.pumps import named_pump, pump_curve
 from sizing.simulation.installation import Installation
 from sizing.simulation.options import SimulationOptions
@@ -126,17 +126,13 @@ def _as_built(built: Installation, static: list[int], products: dict[int, Valve]
 
 def _thermostat(built: Installation, part: int, disinfected_at: float | None, remarks: Remarks) -> ThermostaticValve:
     """Return a valve's curve. In disinfection it has reached its position, and cooler water does not undo that."""
-    given, curves, at = _inputs(built, part), built.system.catalogue.thermostatic_valves, [element_at(built, part)]
-    key = given.product if given.product and given.product in curves else GENERIC
-    curve = curves[key]
+    given, catalogue = _inputs(built, part), built.system.catalogue
+    curve = curve_of(given, catalogue)
     designed = next((valve.set_temperature for valve in built.valves if valve.part == part), None)
     set_temperature = given.set_temperature or designed or curve.set_temperature
     temperatures, values = np.add(curve.above_set_k, set_temperature), np.array(curve.kv_m3_h)
-    if key == GENERIC:
-        values *= (given.kvs or values.max()) / values.max()
-        remarks.add("simulated-valves/generic", at, temperature=float(set_temperature))
-    elif given.kvs:
-        values = np.minimum(values, given.kvs)
+    if given.product == GENERIC or given.product not in catalogue.thermostatic_valves:
+        remarks.add("simulated-valves/generic", [element_at(built, part)], temperature=float(set_temperature))
     if disinfected_at is not None:
         hotter = np.append(disinfected_at, temperatures[temperatures > disinfected_at])
         temperatures, values = hotter, np.interp(hotter, temperatures, values)

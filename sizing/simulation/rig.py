@@ -146,12 +146,12 @@ class Rig:
             element = builder.add(node[throat.start], node[throat.end], Resistance(throat.resistance))
             if throat.left_out:
                 builder.fit(element, FixedLoad(float(lost[list(throat.left_out)].sum())))
-        layout, stored = built.layout, setup.temperature
-        if layout.mixer is not None:
-            stored = max(stored, built.system.temperatures.stored)
+        layout, stored = built.layout, built.system.temperatures.by_heater
+        if setup.temperature != built.system.options.temperature:  # for disinfection
+            stored = tuple(setup.temperature if layout.mixer is None else max(setup.temperature, t) for t in stored)
         heaters = [
-            builder.add(node[inlet], node[outlet], Heater(stored), Resistance(built.heater_resistance))
-            for inlet, outlet in junctions.heaters
+            builder.add(node[inlet], node[outlet], Heater(own), Resistance(built.heater_resistance))
+            for (inlet, outlet), own in zip(junctions.heaters, stored, strict=True)
         ]
         units, bypass = list(heaters), None
         if junctions.bypass:

@@ -73,7 +73,7 @@ def cold_water_of(words: Words, run: Run) -> ColdWater | None:
             words,
             [*place, number("cold_wait", Property.COLD_WAIT_TIME, u.SECONDS)],
             waiting,
-            lambda tap: linked([tap], state="error" if wait[tap] > LONGEST_WAIT else None),
+            lambda tap: linked([tap], state="error" if round(wait.item(tap)) > LONGEST_WAIT else None),
         ),
         table(words, [*place, *of_stations], stations, lambda station: linked([station])),
         table(words, [*place, why], list(idle), lambda pipe: linked([pipe])),

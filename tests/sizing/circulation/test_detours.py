@@ -139,3 +139,42 @@ def test_a_lone_unnamed_loop_with_its_pump_in_the_flow_is_not_turned_round(manne
     assert run["riser/0"]["Service"] == "hot"
     assert ("assumed-service/loop_direction" in run.causes) == (manner is BARE)
     assert run.system.pump.pressure > 20 * HPA
+
+
+def test_each_heater_in_parallel_gives_its_own_temperature():
+    net = plants.parallel_heaters()
+    net.set("heater 2", SetTemperature=50)
+    run = Sized(net)
+    assert [run.end_temperature(f"outlet {n}") for n in (1, 2)] == approx([60, 50], abs=0.3)
+    assert run.finding("low-heater-temperature").elements == (run.plan.guid("heater 2"),)
+    assert "low-temperature" in run.codes
+
+
+def test_a_mixer_set_above_its_heater_is_told():
+    assert "low-heater-temperature/below_mixer" in Sized(plants.central_mixer(mixed=65, stored=60)).causes
+
+
+def test_kvs_is_the_open_value_of_a_thermostats_curve():
+    def sized(**inputs):
+        net = models.risers(3, regulated_by="thermostatic_valve")
+        net.on_type("thermostatic_valve", **inputs)
+        return Sized(net)
+
+    assert sized(Kvs=1.3, SetTemperature=57).system.pump.pressure == approx(
+        sized(SetTemperature=57).system.pump.pressure
+    )
+    assert "assumed-temperature/open" in sized(Kvs=1.3).causes
+    run = sized()
+    assert run[valve("riser 3")]["PressureLoss"] <= 100 * HPA
+
+
+def test_an_exchanger_with_no_heating_side_heats_its_zone():
+    net = models.risers(1)
+    net.run("zone feed", "cold", (1, -0.4, -0.6), (1, -6, -0.6), (0, -6, -0.6))
+    net.place("exchanger", "heat_exchanger", (0, -6, -0.6), (0, -6.4, 0))
+    net.run("zone main", "hot", (0, -6.4, 0), (4, -6.4, 0))
+    net.circuit("zone", (4, -6.4, 0), (4, -6.4, 10))
+    net.run("zone back", "circulation", (4.2, -6.2, -0.2), (0.5, -6.2, -0.2), (0.5, -6, -0.2), (0.5, -6, -0.6))
+    net.inline("zone pump", "pump", (2.2, -6.2, -0.2))
+    run = Sized(net)
+    assert len(run.systems) == 2 and not run.codes & {"parallel-way", "missing-heater"}

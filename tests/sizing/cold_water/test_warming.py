@@ -133,3 +133,13 @@ def test_the_report_draws_the_times(language, words, tmp_path):
     riser(shaft())[0].write_report(tmp_path / "report.html", language=language)
     chapter = (tmp_path / "report.html").read_text(encoding="utf-8").split('id="cold_water"')[1].split("</section>")[0]
     assert chapter.count("<svg") == 2 and all(word in chapter for word in words)
+
+
+@pytest.mark.parametrize("manner", [Manner(), Manner(ports="none", body="brep")])
+def test_a_long_pipe_counts_from_where_it_is_warmed(manner):
+    net = shaft(distance=2)
+    net.run("stub", "hot", (2, 0, 6.9), (0.1, 0, 6.9), (0.1, 0, 8.8), InsulationThickness=0)
+    net.place("basin", "washbasin", (0.1, 0, 8.8))
+    # The last 2 m of 20 mm bore, at 0.15 l/s.
+    wait = riser(net, manner=manner)[0].elements[guid("shower")]["ColdWaitTime"]
+    assert wait == approx(2 * 0.3142 / 0.15, rel=0.05)

@@ -6,7 +6,7 @@ from pytest import approx
 import ifcpipes
 from fixtures_ifc import Layout, Manner, guid
 from fixtures_ifc import circulations as models
-from tests.sizing.potable.small import HPA, LITRE, codes, comb, finding, house, run
+from tests.sizing.potable.small import HPA, LITRE, codes, comb, finding, house, ring, run
 
 
 @pytest.mark.parametrize(
@@ -147,3 +147,18 @@ def test_each_assumed_value_changes_nothing_once_it_is_given():
             assert [row.size for row in one.sections] == [row.size for row in other.sections], question.message
             assert [v.kv_m3_h for v in one.valves] == approx([v.kv_m3_h for v in other.valves]), question.message
             assert one.required_pressure == approx(other.required_pressure), question.message
+
+
+def test_at_rest_nothing_comes_off_the_mains_pressure():
+    result = run(comb("shower", pressure=None), {"potable": {"mains_pressure": 5900}})
+    assert finding(result, "high-static-pressure").values["pressure"] == approx(5800)
+
+
+def test_a_flush_exchanges_the_long_side_of_a_ring():
+    net = ring("tap", side=8, od=15, fittings={"Zeta": 0})
+    net.set("fixture 0", Fixture="flushing_station")
+    # Sides of 4 and 28 m with a bore of 13 mm; by Blasius the long one takes 1 / (1 + 7^(1/1.75)) of the flow.
+    expected = 28 * 0.1327 * (1 + 7 ** (1 / 1.75)) + 2 * 0.3017 + 0.1327
+    assert run(net, keep_diameters=True).elements[guid("fixture 0")]["FlushVolume"] / LITRE == approx(
+        expected, rel=0.03
+    )

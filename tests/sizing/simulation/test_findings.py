@@ -66,9 +66,8 @@ def test_missing_valves_are_missing_unless_they_are_to_be_fitted():
 def test_a_thermostat_that_is_set_too_low_is_the_cause():
     net = models.risers(3, regulated_by="thermostatic_valve")
     net.on_type("thermostatic_valve", SetTemperature=54)
-    designed = Simulated(net)
-    assert "valve-out-of-range/closed" in designed.causes and not designed.cold
-    assert Simulated(net, pump_pressure=designed.design.pump.pressure / 100 / 4).cold
+    run = Simulated(net)
+    assert run.cold == {"thermostat"} and "valve-out-of-range/closed" in run.causes
 
 
 def test_open_thermostatic_valves_need_only_work_again():
