@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ifc_adapter.records import Element, Model
 from ifc_adapter.shapes import Point, length_of
-from ifc_adapter.terms import POTABLE, Kind, Role
+from ifc_adapter.terms import POTABLE, Kind, Role, Service
 from topology.centre_lines import (
     bend_angle,
     distance_along,
@@ -76,6 +76,16 @@ def is_plant(element: Element) -> bool:
     return element.role in PLANT or (element.kind in PARTING_KINDS and len(element.ports) > 2)
 
 
+def _exchangers_from_cold_to_hot(model: Model) -> set[int]:
+    """Return the heat exchangers that heat drinking water, although their heating side may not be modelled."""
+    beside = {i: set[Service | None]() for i, own in enumerate(model.elements) if own.kind is Kind.HEAT_EXCHANGER}
+    for joint in model.joints if beside else ():
+        for own, other in ((joint.a, joint.b), (joint.b, joint.a)):
+            if own in beside:
+                beside[own].add(model.elements[other].service)
+    return {index for index, services in beside.items() if services == {Service.COLD, Service.HOT}}
+
+
 def has_extent(pipe: Element) -> bool:
     """Tell whether a pipe's geometry or its ports say where both its ends are."""
     return bool(_centre_line(pipe))
@@ -122,6 +132,7 @@ class _Builder:
             for index, element in enumerate(self.elements)
             if element.is_pipe and len(element.ports) > 2
         }
+        self.warming = _exchangers_from_cold_to_hot(model)
 
     def build(self) -> PortGraph:
         terminals: list[Terminal] = []
@@ -134,7 +145,7 @@ class _Builder:
             element = self.elements[index]
             if element.is_pipe:
                 self._add_pipe(index, element)
-            elif is_plant(element) and not self._is_towel_rail(index, element):
+            elif (is_plant(element) and not self._is_towel_rail(index, element)) or index in self.warming:
                 joined = (port for port in range(len(element.ports)) if self.first_port[index] + port in self.partner)
                 terminals.extend(Terminal(index, port, self._node(index, port)) for port in joined)
             else:
