@@ -3,11 +3,11 @@
 import filecmp
 import re
 import zipfile
-from collections.abc import Sequence
 from pathlib import Path
 
 import ifcopenshell
 
+from findings import ModelError, OutputError
 from ifc_adapter.intake import DEFAULT_LIMITS
 from ifc_adapter.intake.container import read_original
 
@@ -15,29 +15,28 @@ _PROJECT = re.compile(rb"IFCPROJECT\s*+\(\s*+'([^']*+)'")
 _RESULTS = re.compile(rb"IFCPROPERTYSET\s*+\(\s*+'[^']*+'\s*+,[^,]*+,\s*+'PipeSizing_(?:Result|Run)'")
 
 
-def is_replaceable(
-    path: Path, head: str, *, model: Path | ifcopenshell.file, models: Sequence[Path | ifcopenshell.file]
-) -> bool:
+def is_replaceable(path: Path, head: str, *, model: Path | ifcopenshell.file) -> bool:
     """Tell whether `path` is `model` itself or an earlier result. Raises `ModelError` if it is no model."""
     if isinstance(model, Path) and model.is_file() and filecmp.cmp(path, model):
         return True
     earlier = read_original(path, DEFAULT_LIMITS)
-    if _members(path) - {earlier.member} - _members(model):
+    if any(name != earlier.member for name, _ in _members(path) - _members(model)):
         return False
-    if not isinstance(model, Path):
-        own = {str(project[0]).encode() for project in model.by_type("IfcProject")}
-        return _project(earlier.text) in own or bool(_RESULTS.search(earlier.text))
-    if not _RESULTS.search(earlier.text):
-        return False
-    is_slip = model.is_file() and _heads_a_pattern(path, models)
-    return not is_slip or _project(earlier.text) == _project(read_original(model, DEFAULT_LIMITS).text)
+    own = [] if isinstance(model, Path) else [str(project[0]).encode() for project in model.by_type("IfcProject")]
+    return _project(earlier.text) in own or bool(_RESULTS.search(earlier.text))
 
 
-def _heads_a_pattern(path: Path, models: Sequence[Path | ifcopenshell.file]) -> bool:
-    """Tell whether this is what a shell makes of `-o *.ifc`, whose first model may have been sized in place."""
-    listed = sorted(path.absolute().parent.glob(f"*{path.suffix}"), key=lambda found: found.name.casefold())
-    given = {model.absolute() for model in models if isinstance(model, Path)}
-    return listed[:1] == [path.absolute()] and set(listed[1:]) == given and not path.stem.endswith(".sized")
+def refuse_other_project(path: Path, model: Path) -> None:
+    """Raise `OutputError` if `path` is a model of another project than `model`."""
+    try:
+        projects = {_project(read_original(own, DEFAULT_LIMITS).text) for own in (path, model) if own.is_file()}
+    except ModelError:
+        return
+    if len(projects) > 1:
+        raise OutputError(
+            f'"{path}" is a model of another project, and the run would overwrite it: if that is meant, put -o behind '
+            "the model's name."
+        )
 
 
 def _project(text: bytes) -> bytes:
@@ -45,8 +44,8 @@ def _project(text: bytes) -> bytes:
     return found[1] if found else b""
 
 
-def _members(model: Path | ifcopenshell.file) -> set[str]:
+def _members(model: Path | ifcopenshell.file) -> set[tuple[str, int]]:
     if not (isinstance(model, Path) and model.is_file() and zipfile.is_zipfile(model)):
         return set()
     with zipfile.ZipFile(model) as archive:
-        return set(archive.namelist())
+        return {(entry.filename, entry.CRC) for entry in archive.infolist()}

@@ -41,7 +41,7 @@ def refuse_losing_models(copies: Sequence[PathLike], models: "Sequence[Path | if
     for copy, model in zip(copies, models, strict=False):
         from ifcpipes.earlier_copies import is_replaceable
 
-        may_go = partial(is_replaceable, model=model, models=models)
+        may_go = partial(is_replaceable, model=model)
         _refuse(Path(copy), _Kind("an earlier copy", (".ifc", ".ifczip"), may_go))
 
 
@@ -124,11 +124,11 @@ def _is_sealed(path: Path, head: str) -> bool:
 
 
 def _is_draft(path: Path, head: str) -> bool:
-    """Of a file with no seal, the draft later sees whether it keeps the values. Anything else would be lost unseen."""
+    """Of bare settings, the draft later sees whether it keeps the values. Anything else would be lost unseen."""
     if _SEAL in decode_text(data := path.read_bytes()):
         return _is_sealed(path, head)
     parse_toml(data, path.name, SettingsError)
-    return bool(re.match("## .*ifcpipes inspect", head.replace("\n## ", " "))) or b"#" not in data
+    return b"#" not in data
 
 
 _KINDS = {

@@ -1,9 +1,11 @@
 """The commands `size`, `check` and `simulate`."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -112,6 +114,11 @@ def _calculate(
     check_outputs(written)
     refuse_losing(outputs._asdict())
     refuse_losing_models(copies, models)
+    if copies == [output] and (copies[0], models[0]) in pairwise(map(Path, sys.argv)):
+        # So a shell spells `-o *.ifc`, whose first model may have been sized in place.
+        from ifcpipes.earlier_copies import refuse_other_project
+
+        refuse_other_project(copies[0], models[0])
     if common.bcf_date is not None:
         from writeback.bcf.dates import read_date
 

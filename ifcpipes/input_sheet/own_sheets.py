@@ -1,5 +1,8 @@
 """Tells the tables that ifcpipes wrote from those that somebody has worked on."""
 
+from collections import Counter
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 from ifcpipes.input_sheet.grids import Grid, read_grids
@@ -11,6 +14,8 @@ def is_unfilled(path: Path) -> bool:
     """Tell whether a sheet of inputs holds nothing but its headings and the columns that describe the elements."""
     grids = read_grids(path)
     if not grids or not _has_own_rows(grids[0], "TakenAs", "InUse"):
+        return False
+    if _repeats(row.get(0) for row in grids[0].rows.values()):
         return False
     described = {position for position, text in _headings(grids[0]).items() if text in _terms(*DESCRIPTIVE)}
     return all(row.keys() <= described for number, row in grids[0].rows.items() if number > 1)
@@ -24,7 +29,11 @@ def is_schedule(path: Path) -> bool:
         names = {text if text in known else text.rpartition(" (")[0] for text in headings.values()}
         if not (names <= known and _has_own_rows(grid, "Item", "System", "Section")):
             return False
-        if any(row.keys() - headings.keys() for row in grid.rows.values()):
+        item = next(position for position, text in headings.items() if text in _terms("Item"))
+        rows = [row for number, row in grid.rows.items() if number > 1]
+        if any(row.keys() - headings.keys() or row[item] not in _words(*labels_in("en").texts["word"]) for row in rows):
+            return False
+        if _repeats(row.get(0) for row in rows if row[item] in _words("pipe")):
             return False
     return bool(grids)
 
@@ -36,6 +45,15 @@ def _has_own_rows(grid: Grid, filled: str, *others: str) -> bool:
         for key in (filled, *others, "GlobalId", "Tag", "Name", "Storey", "Room", "Findings")
     ]
     return None not in columns and not grid.too_short and all(columns[0] in row for row in grid.rows.values())
+
+
+def _repeats(global_ids: Iterable[object]) -> bool:
+    return any(count > 1 for global_id, count in Counter(global_ids).items() if global_id)
+
+
+@cache
+def _words(*keys: str) -> set[str]:
+    return {labels_in(language).term("word", key) for language in LANGUAGES for key in keys}
 
 
 def _headings(grid: Grid) -> dict[int, str]:

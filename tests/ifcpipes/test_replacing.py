@@ -80,7 +80,7 @@ def test_each_output_replaces_its_own_kind_alone(result, tmp_path, language):
 
 
 @pytest.mark.parametrize("kind", TABLES)
-@pytest.mark.parametrize("typed", ["a value", "a title", "a column", "a row"])
+@pytest.mark.parametrize("typed", ["a value", "a title", "a column", "a row", "a sum", "a copy"])
 def test_a_table_that_somebody_has_typed_into_stays(result, tmp_path, kind, typed):
     text, workbook = tmp_path / "a.csv", tmp_path / "a.xlsx"
     for path in (text, workbook):
@@ -90,6 +90,10 @@ def test_a_table_that_somebody_has_typed_into_stays(result, tmp_path, kind, type
         lines.insert(0, "Checked on Monday")
     elif typed == "a row":
         lines.append("Total" + "," * lines[0].count(","))
+    elif typed == "a sum":
+        lines.append(",,Sum,12" + "," * (lines[0].count(",") - 3))
+    elif typed == "a copy":
+        lines.append(lines[1])
     elif typed == "a column":
         lines[:2] = lines[0] + ",Price", lines[1] + ",12"
     else:
@@ -126,10 +130,12 @@ def test_a_draft_stays_once_a_comment_in_it_has_changed(result, tmp_path, langua
     seen, draft = library.inspect(result.paths[0]), tmp_path / "a.toml"
     seen.write_settings(draft, language)
     seen.write_settings(draft, language)
-    draft.write_bytes(typed := draft.read_bytes().replace(b"\n\n", b"\n# Ask the utility\n", 1))
-    with pytest.raises(library.OutputError):
-        seen.write_settings(draft, language)
-    assert draft.read_bytes() == typed
+    typed = draft.read_bytes().replace(b"\n\n", b"\n# Ask the utility\n", 1)
+    for text in (typed, typed.rpartition(b"## CRC")[0]):
+        draft.write_bytes(text)
+        with pytest.raises(library.OutputError):
+            seen.write_settings(draft, language)
+        assert draft.read_bytes() == text
 
 
 def test_a_copy_spares_other_buildings_and_added_files(ifcpipes, result, tmp_path):
@@ -142,7 +148,9 @@ def test_a_copy_spares_other_buildings_and_added_files(ifcpipes, result, tmp_pat
         library.size(ifcopenshell.open(result.paths[0])).write_ifc("a.ifc")
     (tmp_path / "b.ifc").write_bytes(own)
     assert ifcpipes("size", "a.ifc", "-o", "a.ifc")[0] == 0
-    assert ifcpipes("size", "-o", "a.ifc", "b.ifc")[0] == 2
+    (tmp_path / "third.ifc").touch()
+    assert "another project" in ifcpipes("size", "-o", "a.ifc", "b.ifc")[2]
+    assert [ifcpipes("size", "-o", "again.ifc", "b.ifc")[0] for _ in range(2)] == [0, 0]
     assert [ifcpipes("size", name, "-o", "out.ifc")[0] for name in ("a.ifc", "b.ifc")] == [0, 0]
     result.write_ifc("c.ifcZIP")
     with zipfile.ZipFile("c.ifcZIP", "a") as archive:
