@@ -17,8 +17,8 @@ RUNS = 3
 
 
 def compare(name: str, model: Path) -> bool:
-    output = model.with_name("out.ifc")
-    commands = [processes.open_and_save(model, output), processes.size(model, output, "--quiet")]
+    saved, output = model.with_name("saved.ifc"), model.with_name("out.ifc")
+    commands = [processes.open_and_save(model, saved), processes.size(model, output, "--quiet")]
     baseline, sizing = processes.least_costs(commands, RUNS)
     ratio = sizing.over(baseline)
     print(f"{name}, {model.stat().st_size / 1e6:.0f} MB: open and save {baseline.cpu:.1f} s, size {sizing.cpu:.1f} s")

@@ -68,6 +68,23 @@ def add_series(net: Plant, key: str, start: Spot, count: int = 3) -> None:
     add_one_pipe(net, key, start, count, bypassed=False)
 
 
+def add_one_pipe_valves(net: Plant, key: str, start: Spot, count: int = 3) -> None:
+    """A one-pipe main that runs through a four-port valve under each radiator."""
+    (x, y), before = start, (*start, 1.0)
+    for number in range(1, max(count, 2) + 1):
+        name, left = f"{key}{number}", x + 3 * number
+        low, high, top = (
+            [(left + step, y + out, z) for step in (0, 0.1)] for out, z in ((0, 1), (0.1, 1.1), (0.1, 1.4))
+        )
+        net.run(f"{name} main", SUPPLY, before, low[0])
+        net.place(f"{name} valve", "thermostatic_valve", *low, *high, name="One-pipe valve")
+        net.run(f"{name} flow", SUPPLY, high[0], top[0])
+        net.run(f"{name} return", RETURN, top[1], high[1])
+        net.place(name, "radiator", *top, HeatLoad=LOAD)
+        before = low[1]
+    net.run(f"{key} back", RETURN, before, (before[0] + 1, y, 1), (before[0] + 1, y, 0), (x, y, 0))
+
+
 def add_diverted(net: Plant, key: str, start: Spot, count: int = 3) -> None:
     """A row, or else the coil of a cylinder."""
     x, y = start

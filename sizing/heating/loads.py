@@ -60,9 +60,8 @@ class Loads:
         if len(stated) > 1:
             self.remarks.add("assumed-load/loop" if is_one else "assumed-load/loop_sum", at)
         load = stated[0] if is_one else sum(stated)
-        if load < PLAUSIBLE_LOAD[0]:
-            cause = "doubtful-heat-load/stated" if load else "missing-heat-load/zero"
-            self.remarks.add(cause, at, least=PLAUSIBLE_LOAD[0])
+        if not load:
+            self.remarks.add("missing-heat-load/zero", at)
         return load
 
     def of_emitter(self, index: int, consumer: Consumer, regime: Regime) -> float | None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ifc_adapter.quantities import split_number
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import STATIONS, Role
 from sizing.catalogue import Catalogue
@@ -148,6 +149,8 @@ class Setter:
                 found.append(part)
             if bypass is None or bypass in self._settings or throttling[bypass] <= NO_DROP:
                 continue
+            if self._element(bypass) is self._element(part):
+                continue  # a one-pipe valve has its bypass built in
             if (
                 self.circuits.sections.parts.way[bypass] == Way.THROUGH
                 and self._element(bypass).role is not Role.FITTING
@@ -175,9 +178,20 @@ def check_presets(model: Model, catalogue: Catalogue, settings: Sequence[ValveSe
         if not given.preset:
             continue
         valve, built = catalogue.valves.get(given.product or ""), built_kv(model, catalogue, setting.element)
-        if valve is None:
+        if valve is None and setting.set_flow and setting.preset:
+            _check_reading(given.preset, setting.preset, at, remarks)
+        elif valve is None:
             remarks.add("wrong-preset/no_product", at)
         elif built is None:
             remarks.add("wrong-preset/unreadable", at, preset=given.preset, product=given.product)
         elif built != kv_at(valve, setting.preset or 0.0) and abs(built / setting.kv_m3_h - 1) > PRESET_TOLERANCE:
             remarks.add("wrong-preset/too_open" if built > setting.kv_m3_h else "wrong-preset/too_closed", at)
+
+
+def _check_reading(built: str, needed: float, at: list[int], remarks: Remarks) -> None:
+    """A floor loop's preset is the reading of its flow meter, in l/min."""
+    written = split_number(built)
+    if written is None or written.unit.lower() not in ("", "l/min"):
+        remarks.add("wrong-preset/unreadable", at, preset=built, product="l/min")
+    elif abs(written.number / needed - 1) > PRESET_TOLERANCE:
+        remarks.add("wrong-preset/too_open" if written.number > needed else "wrong-preset/too_closed", at)

@@ -1,5 +1,6 @@
 """Makes one consumer of the radiators that follow each other on a one-pipe main, with or without a bypass."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -26,10 +27,9 @@ class _Unit(NamedTuple):
 
 def find_mains(work: Pipework) -> None:
     """In a two-pipe system, two radiators are joined by both flow and return, and on a main by one pipe alone."""
-    chains_at: dict[int, list[Chain]] = defaultdict(list)
-    for chain in work.chains():
-        for node in chain.ends:
-            chains_at[node].append(chain)
+    chains_at = _chains_at(work)
+    if _part_one_pipe_valves(work, chains_at):
+        chains_at = _chains_at(work)
     ports = Counter(node for device in work.devices for node in device.nodes)
     radiators = (device for device in work.devices if device.use is Use.RADIATOR and not device.members)
     units = [unit for device in radiators if (unit := _unit(work, device, chains_at, ports))]
@@ -49,6 +49,45 @@ def find_mains(work: Pipework) -> None:
             gone.update(units[number].device for number in order)
     if mains:
         work.set_devices([*(device for device in work.devices if device not in gone), *mains])
+
+
+def _chains_at(work: Pipework) -> dict[int, list[Chain]]:
+    chains_at: dict[int, list[Chain]] = defaultdict(list)
+    for chain in work.chains():
+        for node in chain.ends:
+            chains_at[node].append(chain)
+    return chains_at
+
+
+def _part_one_pipe_valves(work: Pipework, chains_at: dict[int, list[Chain]]) -> bool:
+    """Make two tees and a bypass of each four-port valve under a radiator that one pipe joins to another such valve."""
+    to_radiator: dict[int, list[Chain]] = {}
+    for device in work.devices:
+        if device.use is Use.RADIATOR and [len(chains_at[node]) for node in device.nodes] == [1, 1]:
+            hub, other = (chains_at[node][0].beyond(node) for node in device.nodes)
+            if hub == other and len(chains_at[hub]) == TEE + 1 and all(work.links[leg].is_leg for leg in work.at[hub]):
+                to_radiator[hub] = [chains_at[node][0] for node in device.nodes]
+    joined = Counter(frozenset(chain.ends) for hub in to_radiator for chain in chains_at[hub])
+    # Each chain is counted from both its ends.
+    hubs = {
+        hub for pair, count in joined.items() if count == len(pair) == 2 and pair <= to_radiator.keys() for hub in pair
+    }
+    for hub in sorted(hubs):
+        up = [chain.links[0 if chain.nodes[0] == hub else -1] for chain in to_radiator[hub]]
+        main = [leg for leg in work.at[hub] if leg not in up]
+        pairs = min((up, up[::-1]), key=lambda legs: sum(_apart(work, *pair) for pair in zip(legs, main, strict=True)))
+        second = work.add_node(work.positions[hub])
+        for leg in (pairs[1], main[1]):
+            work.detach(leg)
+            work.links[leg] = work.links[leg]._replace(b=second)
+            work.attach(leg)
+        work.add_link(Link(work.links[main[0]].element, hub, second, 0.0, share=0.0))
+    return bool(hubs)
+
+
+def _apart(work: Pipework, leg: int, other: int) -> float:
+    one, two = (work.positions[work.links[link].a] for link in (leg, other))
+    return math.dist(one, two) if one and two else 0.0
 
 
 def _unit(work: Pipework, device: Device, chains_at: dict[int, list[Chain]], ports: Counter[int]) -> _Unit | None:

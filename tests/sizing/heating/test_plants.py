@@ -162,7 +162,7 @@ def test_a_load_that_was_meant_in_kilowatts_is_doubted():
     net = layouts.two_pipe()
     net.set("a1", HeatLoad=1.5)
     net.set("a2", HeatLoad="1,5 kW")
-    assert Run(net).named_by("doubtful-heat-load/stated") == {"a1"}
+    assert Run(net).named_by("implausible-input") == {"a1"}
 
 
 @pytest.mark.parametrize(

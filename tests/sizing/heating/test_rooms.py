@@ -98,3 +98,10 @@ def test_the_house_sizes_with_no_warning_and_has_its_record(tmp_path):
     )[0]
     # The living room's 950 W at 7 K are 117 l/h.
     assert all(text in record for text in ("1.9 l/min", "Living room", "Pre-pressure", "Floor pump", "no legal"))
+
+
+def test_a_flow_meter_as_set_is_judged():
+    net = layouts.floor_heating()
+    for number, reading in ((1, "1,4"), (2, "3 l/min")):
+        net.inline(f"meter {number}", "balancing_valve", (3 + 0.2 * number, 0.6, 1), Preset=reading)
+    assert Run(net, "check").named_by("wrong-preset") == {"meter 2"}

@@ -5,7 +5,7 @@ import pytest
 from fixtures_ifc import Measure
 from fixtures_ifc import heating_layouts as layouts
 from fixtures_ifc.heating_layouts import LOAD, SUPPLY
-from fixtures_ifc.heating_plants import buffered_heat_pump, plant_of
+from fixtures_ifc.heating_plants import add_one_pipe_valves, buffered_heat_pump, plant_of
 from tests.heating_runs import Run
 
 
@@ -105,3 +105,12 @@ def test_a_weak_pump_starves_the_stations():
     (tapping,) = (system for system in run.result.simulated if system.state == "tapping")
     # A station that needs 400 hPa gets a quarter of it, and so half its flow.
     assert [end.flow / end.design_flow for end in tapping.ends] == pytest.approx([0.5] * 3, abs=0.03)
+
+
+def test_a_main_through_four_port_valves_cools_step_by_step():
+    net = layouts.Plant("One-pipe valves")
+    net.boiler()
+    add_one_pipe_valves(net, "a", (0, 0), 4)
+    run = Run(net, "simulate")
+    assert [run[f"a{number}"]["InletTemperature"] for number in (1, 2, 3, 4)] == pytest.approx([70, 65, 60, 55])
+    assert run.flow_ratios == pytest.approx([1] * 4, abs=0.03) and "missing-balancing-valve" not in run.codes
