@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from findings import Finding, listed, report
+from ifc_adapter.geometry.grid import CrowdedError
 from ifc_adapter.records import Model
 from ifc_adapter.terms import HEATING, Role, Service
 from sizing.cold_water.air import Air, Pipes, Shafts
@@ -40,7 +41,13 @@ def check_cold_water(
     if not designs:
         return Outcome()
     cold, warm = _pipes(model, systems, results, options)
-    beside = find_beside(*([model.elements[index] for index in own.elements.tolist()] for own in (cold, warm)))
+    cold_pipes, warm_pipes = ([model.elements[index] for index in own.elements.tolist()] for own in (cold, warm))
+    remarks = Remarks(model)
+    try:
+        beside = find_beside(cold_pipes, warm_pipes)
+    except CrowdedError:
+        beside = find_beside(cold_pipes, [])
+        remarks.add("assumed-ambient/crowded", cold.elements[np.isnan(cold.around.ambient)].tolist())
     shafts = Shafts(cold, warm, beside, options.shaft_transfer)
     air = shafts.air()
     time = _times(cold, results, air, cold.transfer, options)
@@ -56,7 +63,8 @@ def check_cold_water(
         Column(Property.COLD_WAIT_TIME, [tap for tap, _ in waits], [wait for _, wait in waits]),
     )
     found = (*_stretches(model, shafts, results, air, time, options), *_slow_taps(model, waits, options))
-    return Outcome(columns=columns, findings=(*found, *_assumptions(model, cold, air, options)))
+    _note_assumptions(cold, air, options, remarks)
+    return Outcome(columns=columns, findings=(*found, *remarks.findings()))
 
 
 def _pipes(
@@ -152,8 +160,7 @@ def _slow_taps(model: Model, waits: Sequence[tuple[int, float]], options: ColdWa
         yield report("warm-cold-water/taps", ids, names=names, count=len(taps), **values)
 
 
-def _assumptions(model: Model, cold: Pipes, air: Air, options: ColdWaterOptions) -> tuple[Finding, ...]:
-    remarks = Remarks(model)
+def _note_assumptions(cold: Pipes, air: Air, options: ColdWaterOptions, remarks: Remarks) -> None:
     close = cold.elements[(air.place >= 0) & (air.temperature > options.max_cold_temperature - CLOSE)].tolist()
     for key, others in (("room_temperature", (24, 26)), ("shaft_transfer", (1, 4))):
         if key not in options.given:
@@ -161,4 +168,3 @@ def _assumptions(model: Model, cold: Pipes, air: Air, options: ColdWaterOptions)
     is_unstated = np.isnan(cold.around.thickness) & np.isnan(cold.around.efficiency)
     warmed = cold.elements[is_unstated & (air.temperature > options.max_cold_temperature)].tolist()
     remarks.add("assumed-insulation/cold", warmed, taken=round(COLD_INSULATION / MILLIMETRE), others=(0, 20))
-    return remarks.findings()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ifc_adapter.geometry.grid import points_in_boxes
 from ifc_adapter.records import Element
 from ifc_adapter.shapes import Point
 from sizing.units import FloatArray, IntArray
@@ -48,13 +49,8 @@ def find_beside(cold: Sequence[Element], warm: Sequence[Element]) -> Beside:
     span = np.stack((end - length, end), axis=1) / whole[probed.pipe, np.newaxis]
     if not len(probed.pipe) or not len(heating.pipe):
         return Beside(probed.pipe, span, probed.pipe[:0], probed.pipe[:0], np.zeros((0, 3)))
-    from scipy.spatial import cKDTree
-
-    places = probed.start + OFF_CENTRE * probed.along
-    trees = cKDTree(places), cKDTree(heating.start + heating.along / 2)
-    near = trees[0].sparse_distance_matrix(trees[1], float(np.hypot(REACH, PIECE / 2)), output_type="ndarray")
-    near = near[np.lexsort((near["j"], near["i"]))]
-    place, piece = near["i"], near["j"]
+    places, ends = probed.start + OFF_CENTRE * probed.along, (heating.start, heating.start + heating.along)
+    place, piece = points_in_boxes(places, np.minimum(*ends), np.maximum(*ends), REACH + 1e-9)
     along, own = heating.along[piece], probed.along[place]
     squared = _dot(along, along)
     at = _dot(places[place] - heating.start[piece], along) / squared
