@@ -60,7 +60,7 @@ def _plant_room(net: _House) -> None:
     net.pair("cylinder", (2, 7, CELLAR), (2, 5.5, CELLAR), od=35, insulation=35)
     net.part("Diverter valve", "three_way_valve", (2, 7, CELLAR))
     net.device("Hot water cylinder", "storage_heater", (2, 5.5, CELLAR), HeatLoad=5000, PrimaryPressureLoss=25)
-    net.set("Hot water cylinder", WaterContent=14)
+    net.set("Hot water cylinder", SupplyTemperature=55, WaterContent=14)
     net.device("Buffer tank", "buffer_tank", (4, 7, CELLAR), (4.7, 7, CELLAR), WaterContent=200)
     net.run("expansion", RETURN, _back((1.2, 7, CELLAR)), _back((1.2, 8, CELLAR)), od=18, insulation=20)
     net.place("Expansion vessel", "buffer_tank", _back((1.2, 8, CELLAR)), name="Expansion vessel")

@@ -70,7 +70,8 @@ class HeatingSettings(Table):
 
     @model_validator(mode="after")
     def _returns_warmer_than_the_room(self) -> Self:
-        if self.supply_temperature - self.spread <= self.room_temperature:
+        # A spread that is not given yields to the supply temperature.
+        if self.supply_temperature - self.spread * ("spread" in self.model_fields_set) <= self.room_temperature:
             raise ValueError("supply_temperature less spread must be above room_temperature")
         if (self.floor_supply_temperature or 40) - min(self.floor_spread or 10, self.spread) <= self.room_temperature:
             raise ValueError("floor_supply_temperature less floor_spread must be above room_temperature")

@@ -103,6 +103,7 @@ def check_pump(
     is_primary = circle.generator is None and sinks <= {Sink.SEPARATOR} and duty.element is not None
     kinds = {model.elements[circuits.consumers[number].element].kind for number in circle.consumers.tolist()}
     has_own_flow = any(demand.needs[number].charging_spread for number in circle.consumers.tolist())
+    has_own_flow |= model.elements[circuits.generator.element].kind is Kind.HEAT_PUMP
     if (
         is_primary
         and not has_own_flow

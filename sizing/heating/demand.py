@@ -24,6 +24,7 @@ class State(NamedTuple):
     """One way in which the plant runs. While flat stations tap, each section has the most that it may carry."""
 
     name: str
+    supply: float
     taken: FloatArray
     """By consumer: its flow."""
     heat: FloatArray
@@ -84,8 +85,10 @@ def ends_of(circuits: Circuits, demand: Demand) -> Ends:
     return Ends(*map(np.array, zip(*sorted(rows, key=lambda row: row[0]), strict=True)))
 
 
-def find_demand(model: Model, circuits: Circuits, needs: Sequence[Need], supply: float, remarks: Remarks) -> Demand:
-    """Return the design states of a zone whose generators give `supply` °C."""
+def find_demand(
+    model: Model, circuits: Circuits, needs: Sequence[Need], supply: FloatArray, remarks: Remarks
+) -> Demand:
+    """Return the design states of a zone whose generators give each consumer its `supply` °C."""
     zone = _Zone(model, circuits, needs, supply, remarks)
     is_station = np.array([need.between_taps is not None for need in needs])
     is_charged = np.array([consumer.sink is Sink.CHARGING for consumer in circuits.consumers]) & ~is_station
@@ -104,7 +107,7 @@ def find_demand(model: Model, circuits: Circuits, needs: Sequence[Need], supply:
     leading = max(states, key=lambda state: (round(state.load[first], 6), state.flow[first]))
     section_flow, temperature = envelope(circuits, states)
     return Demand(
-        supply_temperature=supply,
+        supply_temperature=leading.supply,
         return_temperature=float(leading.temperature[last]),
         load=zone.load,
         flow=zone.flow,
@@ -145,12 +148,9 @@ def _outlets(needs: Sequence[Need], inlet: FloatArray) -> FloatArray:
 class _Zone:
     """What all states of a zone have in common."""
 
-    def __init__(self, model: Model, circuits: Circuits, needs: Sequence[Need], supply: float, remarks: Remarks):
-        self.circuits = circuits
-        self.inlet, self.temperature = (
-            np.full(len(needs), supply, float),
-            np.full(len(circuits.sections), supply, float),
-        )
+    def __init__(self, model: Model, circuits: Circuits, needs: Sequence[Need], supply: FloatArray, remarks: Remarks):
+        self.circuits, self.supply, self.inlet = circuits, supply, supply.copy()
+        self.temperature = np.where(circuits.count > 0, circuits.largest_below(supply), supply.max())
         self.mixed: dict[Border, float] = {}
         for border in mixing_borders(model, circuits):
             served, feed = circuits.served(border.feed), float(self.temperature[border.feed])
@@ -165,7 +165,12 @@ class _Zone:
         self.resting_flow = flow_for(self.resting_load, self.inlet - _outlets(resting, self.inlet))
         self.stages = {
             number: stage_states(
-                model, circuits, number, need.shares, (self.inlet[number], self.outlet[number]), remarks
+                model,
+                circuits,
+                circuits.consumers[number],
+                need.shares,
+                (self.inlet[number], self.outlet[number]),
+                remarks,
             )
             for number, need in enumerate(needs)
             if circuits.consumers[number].stages
@@ -173,7 +178,8 @@ class _Zone:
         self.generator_shares = _generator_shares(model, circuits, remarks)
 
     def state(self, name: str, is_on: BoolArray, is_tapping: BoolArray) -> State:
-        circuits, temperature = self.circuits, self.temperature.copy()
+        circuits, supply = self.circuits, float(self.supply[is_on].max())
+        temperature = np.minimum(self.temperature, supply)
         taken, heat = self.resting_flow * is_on, self.resting_load * is_on
         # A flow in m³/s times its temperature stands for the heat that it carries.
         carried = taken * self.inlet - flow_for(heat, 1.0)
@@ -203,7 +209,7 @@ class _Zone:
         on_legs = self.generator_shares > 0
         for quantity in (flow, load):
             quantity[on_legs] = quantity[circuits.generator.first] * self.generator_shares[on_legs]
-        return State(name, taken, heat, flow, load, temperature)
+        return State(name, supply, taken, heat, flow, load, temperature)
 
 
 def _generator_shares(model: Model, circuits: Circuits, remarks: Remarks) -> FloatArray:

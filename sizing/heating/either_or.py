@@ -11,7 +11,7 @@ from ifc_adapter.terms import Kind, Role
 from sizing.heating.circuits import Circuits
 from sizing.units import BoolArray, FloatArray, IntArray
 from topology.heating import Consumer, Sink
-from topology.networks import Way
+from topology.networks import NONE, Way
 from topology.remarks import Remarks
 
 
@@ -75,3 +75,10 @@ def served_alone(circuits: Circuits, diverters: Sequence[Diverter]) -> dict[Cons
         circuits.consumers[number]: [circuits.consumers[n] for n in np.flatnonzero(states[0]).tolist() if n != number]
         for number in alone
     }
+
+
+def with_own_temperature(circuits: Circuits, diverters: Sequence[Diverter]) -> list[BoolArray]:
+    """Return the operating states if no consumer runs in two, so that the generator can change its temperature."""
+    states = positions(circuits, diverters, np.ones(len(circuits.consumers)))
+    is_apart = len(states) > 1 and np.sum(states, axis=0).max() == 1 and circuits.zone.separator == NONE
+    return states if is_apart else []

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from findings import listed
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import Role
 from sizing.heating.options import HeatingOptions, HouseType
@@ -81,14 +82,14 @@ class Loads:
         if space and space.floor_area and (specific := self._specific_load(at)):
             return self._share(index, specific * space.floor_area.value, "assumed-load/area", specific=specific)
         if rated := rated_output(element, options.convert_outputs):
-            supply, room = regime.supply.value, room_temperature(self.model, element, options)
+            supply = regime.supply.value
             is_settled = bool(element.inputs.rated_output) or "convert_outputs" in options.given
             remarks.add(
                 "assumed-load/converted" if is_settled else "assumed-load/rated", at, taken=True, others=(False,)
             )
             if not element.inputs.rated_output:
                 self._checked(index, consumer, rated)
-            if load := output_at(rated, supply, supply - regime.spread.value, room, options.radiator_exponent):
+            if load := self.by_its_rating(index, supply, supply - regime.spread.value):
                 self.by_rating.add(index)
                 return load
         if options.default_load:
@@ -96,6 +97,11 @@ class Loads:
             return options.default_load
         remarks.add("missing-heat-load", at)
         return None
+
+    def by_its_rating(self, index: int, inlet: float, outlet: float) -> float:
+        element, options = self.model.elements[index], self.options
+        rated, room = rated_output(element, options.convert_outputs), room_temperature(self.model, element, options)
+        return output_at(rated or 0.0, inlet, outlet, room, options.radiator_exponent)
 
     def _design_load(self, element: Element) -> float | None:
         """Return the model's load, unless it is only the catalogue's rating."""
@@ -111,6 +117,14 @@ class Loads:
         return load
 
     def report_doubts(self) -> None:
+        """Name the contradictory loads, and the rooms with a heat loss and no emitter where others have one."""
+        stated = [number for number, space in enumerate(self.model.spaces) if space.heat_loss]
+        heated = (
+            {element.space for element in self.model.elements if element.role is Role.RADIATOR} if stated else set()
+        )
+        if heated.intersection(stated) and (cold := [self.model.spaces[n].name for n in stated if n not in heated]):
+            at = [generator.element for generator in self.network.zones[0].generators]
+            self.remarks.add("unheated-room", at, rooms=listed(f'"{name}"' for name in cold))
         if self._doubted:
             first = self.model.elements[self._doubted[0]].modelled
             load = round(first.heat_load or 0)

@@ -1,4 +1,4 @@
-"""The lowest supply temperature that heats every room, from the radiators' loads and ratings."""
+"""The lowest supply temperature at which every radiator heats its room, from the radiators' loads and ratings."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -42,8 +42,9 @@ def with_lowest_supply(
         remarks.add("lowest-supply-temperature/all", named, **values)
     remarks.add("lowest-supply-temperature/left_out", unknown)
     remarks.add("low-heat-output/too_small", (own.element for own in found if own.lowest > own.supply + TOLERANCE))
-    words = "Lowest supply temperature that heats every room", "Niedrigste Vorlauftemperatur für alle Räume"
-    first = with_figures(designs[0], [Figure("lowest_supply_temperature", *words, highest, "°C")])
+    words = "Lowest supply temperature for the rated radiators", "Niedrigste Vorlauftemperatur der Heizkörper"
+    at_spread = Figure("lowest_supply_spread", "… at a spread of", "… bei einer Spreizung von", spread, "K")
+    first = with_figures(designs[0], [Figure("lowest_supply_temperature", *words, highest, "°C"), at_spread])
     column = Column(Property.LOWEST_SUPPLY_TEMPERATURE, [own.element for own in found], [own.lowest for own in found])
     return [first, *designs[1:]], [column]
 

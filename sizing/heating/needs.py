@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import STATIONS, Kind
 from sizing.heating.loads import EMITTERS, Loads
+from sizing.heating.one_pipe import stage_states
 from sizing.heating.regimes import Regime, ZoneRegime
 from sizing.physics.elementwise import Values, elementwise
 from sizing.physics.water import HEAT_CAPACITY
@@ -18,6 +19,7 @@ NOMINAL_DENSITY = 1000.0  # kg/m³
 FLAT_STATION_OUTPUT = 35e3  # W; the smaller station of Buderus's example
 FLAT_STATION_SPREAD = 24.0  # K; it takes up to 1265 l/h
 TAPPING_RETURN = 25.0  # °C; Danfoss's specification, and amid the 20 to 30 °C of fresh-water stations
+RATING_ROUNDS = 40
 LEAST_SPREAD = 2.0  # K
 
 
@@ -94,8 +96,23 @@ class Needs:
         if len(shares) < len(found) or not sum(shares):
             return None
         need = Need(sum(shares), regime.supply.value, regime.spread.value, None, regime.offered, shares=shares)
-        by_rating = self.loads.by_rating.intersection(consumer.emitters)
-        return need._replace(by_rating=frozenset(by_rating)) if by_rating else need
+        by_rating = frozenset(self.loads.by_rating.intersection(consumer.emitters))
+        if by_rating and consumer.stages:
+            shares = self._rated_along(consumer, need, by_rating)
+        return need._replace(load=sum(shares), shares=shares, by_rating=by_rating) if by_rating else need
+
+    def _rated_along(self, main: Consumer, need: Need, by_rating: frozenset[int]) -> tuple[float, ...]:
+        """Return the loads on a one-pipe main, with each rating converted to that radiator's own temperatures."""
+        loads, ends = need.shares, (need.supply_temperature, need.supply_temperature - need.spread)
+        for _ in range(RATING_ROUNDS):
+            states = stage_states(self.model, self.regime.circuits, main, loads, ends, Remarks(self.model))
+            loads = tuple(
+                (own.load + self.loads.by_its_rating(own.stage.element, own.inlet, own.outlet)) / 2
+                if own.stage.element in by_rating
+                else own.load
+                for own in states
+            )
+        return loads
 
     def _load_of(self, consumer: Consumer) -> float | None:
         stated = self.loads.stated(consumer.element)
@@ -144,6 +161,8 @@ class Needs:
             self.remarks.add("assumed-load/station", at, taken=load, others=(50e3,))
         self.remarks.add("missing-heat-load/tank", at * (load is None))
         flat = self.fed.get(consumer.element)
+        if is_flat and flat is None:
+            flat = self._of_undrawn_flat(consumer, supply)
         if not load:
             return flat
         spread = element.inputs.spread
@@ -154,6 +173,12 @@ class Needs:
         if not is_flat and flat is None:
             return tapping
         return tapping._replace(between_taps=flat or Need(0.0, supply, spread), pressure=flat.pressure if flat else 0.0)
+
+    def _of_undrawn_flat(self, station: Consumer, supply: float) -> Need:
+        load, room = self.model.elements[station.element].inputs.room_heat_load, self.loads.options.room_temperature
+        if load is None:
+            self.remarks.add("assumed-load/flat", [station.element], taken=0, others=(3000,))
+        return Need(load or 0.0, supply, min(self.regime.spread.value, (supply - room) / 2))
 
 
 def _across(need: Need, spread: float) -> Need:

@@ -10,7 +10,7 @@ from ifc_adapter.records import Model
 from ifc_adapter.terms import Role
 from sizing.heating.circuits import Circuits
 from sizing.units import FloatArray
-from topology.heating import Stage
+from topology.heating import Consumer, Stage
 from topology.networks import Way
 from topology.remarks import Remarks
 
@@ -28,11 +28,16 @@ class StageState(NamedTuple):
 
 
 def stage_states(
-    model: Model, circuits: Circuits, number: int, loads: Sequence[float], ends: tuple[float, float], remarks: Remarks
+    model: Model,
+    circuits: Circuits,
+    main: Consumer,
+    loads: Sequence[float],
+    ends: tuple[float, float],
+    remarks: Remarks,
 ) -> list[StageState]:
     """Return the radiators of a main whose water enters and leaves at the temperatures `ends`."""
     found, inlet = [], ends[0]
-    for stage, load in zip(circuits.consumers[number].stages, loads, strict=True):
+    for stage, load in zip(main.stages, loads, strict=True):
         part_of_load, given = load / sum(loads), model.elements[stage.element].inputs.flow_share
         share = given if stage.bypass else 1.0
         if share is None:

@@ -128,7 +128,7 @@ class _Run:
             same_nodes=circuits.zone.same_nodes,
             friction=solver_friction(sized.sizes, self.options),
         )
-        self._fit_heaters(zone, bridge)
+        self._fit_heaters(zone, bridge, state.supply)
         self._fit_consumers(zone, ends, state, bridge)
         for circle in zone.circles:
             if circle.duty and bridge.element[circle.part] != NONE:
@@ -160,8 +160,8 @@ class _Run:
             return Pump(flows, pressures)
         return Pump.constant_pressure(pressure if self.pump_pressure is None else self.pump_pressure)
 
-    def _fit_heaters(self, zone: ZoneDesign, bridge: Bridge) -> None:
-        circuits, supply = zone.circuits, zone.demand.supply_temperature
+    def _fit_heaters(self, zone: ZoneDesign, bridge: Bridge, supply: float) -> None:
+        circuits = zone.circuits
         bridge.fit(circuits.generator_parts, Heater(supply))
         if zone.by_gravity and self.model.elements[circuits.generator.element].kind is Kind.STEAM_BOILER:
             # The water is at steam heat from the inlet on, so the step of no length before it heats it already.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ifc_adapter.records import Model
-from ifc_adapter.terms import Kind
+from ifc_adapter.terms import Kind, Role
 from sizing.heating.circuits import Circuits
 from sizing.heating.demand import TAPPING, Demand, ends_of
 from sizing.heating.design import ZoneDesign
@@ -19,6 +19,8 @@ from topology.networks import NONE, Way
 from topology.remarks import Remarks
 
 LEAST_COVER = 0.9  # of the load, by the generators' output
+COLDEST_CHARGING = 50.0  # °C; ours
+NOISY_DROP = 250 * HPA  # 200 to 300 hPa, second-hand
 SAME_TEMPERATURE = 0.05  # K
 NARROW_LOOP, NARROW_LOOP_LOSS = 16.5 * MILLIMETRE, 200 * HPA  # KISAN, for 16 x 2
 WIDE_LOOP_LOSS = 250 * HPA  # assumed
@@ -44,19 +46,15 @@ def check_generators(
             remarks.add("low-generator-flow", at, flow=flow, least=round(given / LITRE_PER_HOUR))
         if element.kind is not Kind.HEAT_PUMP:
             continue
-        usual = flow_for(output or float(demand.section_load[generator.first]), options.heat_pump_spread)
-        if given is None and element.inputs.spread is None and least < usual * (1 - 1e-9):
-            at_most = round(usual / LITRE_PER_HOUR)
-            remarks.add(
-                "low-generator-flow/unknown",
-                at,
-                flow=flow,
-                usual=at_most,
-                spread=options.heat_pump_spread,
-                others=(at_most,),
-            )
-        if demand.supply_temperature > HEAT_PUMP_SUPPLY:
-            remarks.add("hot-heat-pump", at, supply=demand.supply_temperature, limit=HEAT_PUMP_SUPPLY)
+        stated, hottest = element.inputs.spread, max(state.supply for state in demand.states)
+        spread = stated or options.heat_pump_spread
+        loads = [float(state.load[generator.first]) for state in demand.states]
+        usual = flow_for(min(loads) if stated else output or max(loads), spread)
+        if least < usual * (1 - 1e-6) and (stated or given is None):
+            cause, at_most = "spread" if stated else "unknown", round(usual / LITRE_PER_HOUR)
+            remarks.add(f"low-generator-flow/{cause}", at, flow=flow, usual=at_most, spread=spread, others=(at_most,))
+        if hottest > HEAT_PUMP_SUPPLY:
+            remarks.add("hot-heat-pump", at, supply=hottest, limit=HEAT_PUMP_SUPPLY)
 
 
 def check_temperatures(
@@ -68,6 +66,8 @@ def check_temperatures(
         own = regime.by_consumer[consumer]
         if consumer.sink is Sink.FLOOR_LOOP and inlet > HOTTEST_FLOOR:
             remarks.add("hot-floor", [consumer.element], limit=HOTTEST_FLOOR)
+        if consumer.sink is Sink.CHARGING or need.between_taps:
+            remarks.add("low-heat-output/cold_charging", [consumer.element] * (inlet < COLDEST_CHARGING), inlet=inlet)
         is_stated = own.supply.source is Source.INPUT and own.supply.element != NONE
         if is_stated and consumer.sink is not Sink.SEPARATOR and abs(own.supply.value - inlet) > SAME_TEMPERATURE:
             remarks.add(
@@ -112,3 +112,11 @@ def check_insulation(model: Model, design: ZoneDesign, remarks: Remarks) -> None
         return in_heated_rooms(parts, around) | circuits.is_emitting[parts] | is_idle
 
     remark_on_thin_insulation(model, circuits.sections, design.sized.sizes, remarks, is_exempt)
+
+
+def check_valve_noise(model: Model, design: ZoneDesign, remarks: Remarks) -> None:
+    loud = (
+        own.element for own in design.balance.settings.values() if own.pressure_loss > NOISY_DROP and not own.set_flow
+    )
+    at_radiators = (index for index in loud if model.elements[index].role in (Role.THERMOSTATIC_VALVE, Role.RADIATOR))
+    remarks.add("valve-noise/drop", at_radiators, limit=round(NOISY_DROP / HPA))

@@ -55,12 +55,17 @@ class Setter:
     _unchosen: list[int] = field(default_factory=list)
 
     def balance(
-        self, valves: Valves, part_loss: FloatArray, throttling: FloatArray, regulators: Sequence[Regulator] = ()
+        self,
+        valves: Valves,
+        part_loss: FloatArray,
+        throttling: FloatArray,
+        regulated: Sequence[tuple[Regulator, float]] = (),
     ) -> Balance:
+        """`regulated` has each regulator with the pressure across its way."""
         circuits, settings, drops = self.circuits, self._settings, part_loss + throttling
         valves_of: list[tuple[int, ...]] = [()] * len(valves.own)
-        for regulator in regulators:
-            part, across = regulator.parts[0], float(drops[regulator.way].sum())
+        for regulator, across in regulated:
+            part = regulator.parts[0]
             settings[part] = regulator_setting(self.model, regulator, float(drops[part]), across, self.remarks)
         for part in valves.others:
             if part not in settings and drops[part]:

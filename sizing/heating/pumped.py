@@ -21,7 +21,7 @@ from sizing.heating.one_pipe import stage_valves
 from sizing.heating.options import HeatingOptions
 from sizing.heating.pipes import size_pipes
 from sizing.heating.presets import WORTH_A_VALVE, Setter
-from sizing.heating.regulating import held_pressures, with_authority
+from sizing.heating.regulating import held_pressures, pressures_across, with_authority
 from sizing.heating.regulators import Regulator, find_regulators, with_least_drops
 from sizing.heating.state_losses import StateLosses
 from sizing.heating.stations import Drive, Station, find_drive, pump_parts, worst_generator
@@ -70,13 +70,15 @@ def size_pumped(
 
     def across(own: Sequence[Regulator]) -> list[float]:
         found = pressures(own)
-        return [float((found.part_loss + found.throttling)[regulator.way].sum()) for regulator in own]
+        return pressures_across(own, found.part_loss + found.throttling, found.drive.available)
 
     regulators = with_authority(regulators, across)
     found = pressures(regulators)
+    drops = found.part_loss + found.throttling
+    regulated = list(zip(regulators, pressures_across(regulators, drops, found.drive.available), strict=True))
     setter = Setter(model, catalogue, circuits, demand, found.sized, remarks)
     balanced, throttling = (
-        setter.balance(found.valves, found.part_loss, found.throttling, regulators),
+        setter.balance(found.valves, found.part_loss, found.throttling, regulated),
         found.throttling.copy(),
     )
     for leg in found.drive.side_legs:
@@ -159,7 +161,7 @@ def _reserves(
 def _shielded(circuits: Circuits, regulators: Sequence[Regulator]) -> BoolArray:
     marked = np.array([bool(consumer.stages) for consumer in circuits.consumers])
     for regulator in regulators:
-        marked[regulator.served] |= regulator.kind is not Kind.CONTROL_VALVE
+        marked[regulator.served] |= regulator.kind is not Kind.CONTROL_VALVE or len(regulator.served) == 1
     return marked
 
 

@@ -9,9 +9,12 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from ifc_adapter.records import Element, Model
 from ifc_adapter.terms import STATIONS, Kind
 from sizing.heating.circuits import Circuits
+from sizing.heating.either_or import find_diverters, with_own_temperature
 from sizing.heating.mixing import mixing_borders
 from sizing.heating.options import HeatingOptions
 from sizing.heating.statements import Stated, find_statements
@@ -21,6 +24,7 @@ from topology.remarks import Remarks
 
 HEAT_PUMP_SUPPLY = 55.0  # °C, the usual upper design value
 HEAT_PUMP_RADIATOR_SPREAD = 10.0  # K; ours
+LEAST_CHARGING = 55.0  # °C; ours
 FLOOR_SUPPLY, HOTTEST_FLOOR = 40.0, 55.0  # °C
 FLOOR_SPREAD, WIDEST_FLOOR_SPREAD = 10.0, 15.0  # K
 
@@ -46,6 +50,8 @@ class Regime(NamedTuple):
     """What the generator gives on its account: more than `supply`, where a mixer cools the water for it."""
     own_spread: Value | None = None
     """Stated on its circuit or in its zone. A separator has no other."""
+    is_charged_apart: bool = False
+    """A water heater behind a diverter, for which the generator runs at another temperature."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -141,6 +147,9 @@ class _ZoneRegimes:
         self.has_radiators = has_radiators
         self.circuits = circuits = Circuits(zone, zone.consumers)
         mixing = mixing_borders(model, circuits)
+        states = with_own_temperature(circuits, find_diverters(model, circuits, Remarks(model)))
+        charges = np.array([consumer.sink is Sink.CHARGING for consumer in zone.consumers])
+        self.charged_apart = {n for is_on in states if charges[is_on].all() for n in np.flatnonzero(is_on).tolist()}
         self.supplies = find_statements(model, circuits, mixing, lambda element: element.inputs.supply_temperature)
         self.spreads = find_statements(model, circuits, mixing, lambda element: element.inputs.spread)
         self.model_supplies = find_statements(model, circuits, mixing, _modelled_supply)
@@ -182,6 +191,18 @@ class _ZoneRegimes:
             spread = Value(
                 min(spread.value, self.options.charging_spread), Source.SETTING if is_given else spread.source
             )
+        elif border and (floors := self._floors_behind(border)):
+            at_floor = min(
+                (self._regime(n, supply, spread, zone_spread, ceiling) for n in floors), key=lambda own: own.supply
+            )
+            supply, spread = Value(at_floor.supply.value, Source.SETTING), Value(at_floor.spread.value, Source.SETTING)
+            self.remarks.add("low-heat-output/on_floor_circuit", consumer.emitters * (own is None), supply=supply.value)
+        if is_apart := number in self.charged_apart:
+            ceiling = math.inf
+            if supply.value < LEAST_CHARGING:
+                supply = Value(
+                    HEAT_PUMP_SUPPLY if _is_heat_pump(self.model, self.zone) else HeatingOptions().supply_temperature
+                )
         offered = supply.value
         # A generator's own values go before those of its radiators, which are often the catalogue's.
         if general.source is Source.DEFAULT or (border and self._is_mixed_lower(number, general)):
@@ -193,7 +214,13 @@ class _ZoneRegimes:
             supply = self._as_set(border.mixer, supply, spread)
         if consumer.sink is not Sink.SEPARATOR and self.model.elements[consumer.element].kind not in STATIONS:
             spread = self._within_reach(consumer, supply, spread)
-        return Regime(supply, spread, max(supply.value, offered if border else 0.0), own_spread or zone_spread)
+        return Regime(
+            supply, spread, max(supply.value, offered if border else 0.0), own_spread or zone_spread, is_apart
+        )
+
+    def _floors_behind(self, border: Border) -> list[int]:
+        served = self.circuits.served(border.feed).tolist()
+        return [n for n in served if self.zone.consumers[n].sink is Sink.FLOOR_LOOP and self.mixer_of[n] is border]
 
     def _is_mixed_lower(self, number: int, general: Value) -> bool:
         own = self.model_supplies.own[number]
@@ -247,28 +274,3 @@ class _ZoneRegimes:
         at = consumer.element if spread.element == NONE else spread.element
         self.remarks.add("unmet-heating-input/spread", [at], stated=spread.value, supply=supply.value, used=used)
         return Value(used, Source.INPUT)
-
-
-def report_origins(model: Model, zone: Zone, regime: ZoneRegime, sized: Sequence[Consumer], remarks: Remarks) -> None:
-    """Say which spreads and floor temperatures are assumed, and which temperatures come from the model."""
-    at = [generator.element for generator in zone.generators]
-    for sink, supply, spread in {(item.sink, *regime.by_consumer[item][:2]): None for item in sized}:
-        for value in (supply, spread):
-            if value.source is Source.MODEL and value.element != NONE:
-                stated = model.elements[value.element].modelled.values.supply_temperature
-                remarks.add("assumed-temperature/modelled", [value.element], origin=stated.origin if stated else "")
-        if spread.source is Source.DEFAULT and sink is Sink.RADIATOR:
-            remarks.add("assumed-temperature/spread", at, taken=spread.value, others=_besides(spread.value, 10, 15, 20))
-        elif spread.source is Source.DEFAULT and sink is Sink.FLOOR_LOOP:
-            remarks.add("assumed-temperature/floor_spread", at, taken=spread.value, others=_besides(spread.value, 5, 7))
-        if supply.source is Source.DEFAULT and sink is Sink.FLOOR_LOOP:
-            remarks.add("assumed-temperature/floor", at, taken=supply.value, others=_besides(supply.value, 35))
-
-
-def report_supply(zone: Zone, supply: float, remarks: Remarks) -> None:
-    at = (generator.element for generator in zone.generators)
-    remarks.add("assumed-temperature", at, taken=supply, others=_besides(supply, 45, 55))
-
-
-def _besides(taken: float, *usual: float) -> tuple[float, ...]:
-    return tuple(value for value in usual if value != taken)

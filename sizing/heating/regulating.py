@@ -14,7 +14,8 @@ from sizing.results import ValveSetting
 from sizing.units import HPA, FloatArray
 from topology.remarks import Remarks
 
-ROUNDS = 3
+ROUNDS = 4
+NEARLY_OPEN = 0.85  # of the kvs; ours
 SLACK = 1e-6
 
 
@@ -41,6 +42,23 @@ def held_pressures(
             added[regulator.parts[0]] = (given if given and is_enough else lowest) - needed
             reserve[regulator.served] += added[regulator.parts[0]]
     return added
+
+
+def pressures_across(regulators: Sequence[Regulator], drops: FloatArray, available: FloatArray) -> list[float]:
+    """Return the pressure across each regulator's `way`, for the parts' `drops`.
+
+    A valve that throttles gets all that is held before it when the others close: a regulator's pressure, or else
+    that which is `available` from the pumps.
+    """
+    found = [float(drops[regulator.way].sum()) for regulator in regulators]
+    held = available.copy()
+    for across, regulator in sorted(zip(found, regulators, strict=True), key=lambda pair: -len(pair[1].served)):
+        if regulator.kind is Kind.DIFFERENTIAL_PRESSURE:
+            held[regulator.served] = across
+    return [
+        max(across, float(held[own.served].max())) if own.is_two_way and not own.is_before_mixing else across
+        for across, own in zip(found, regulators, strict=True)
+    ]
 
 
 def with_authority(
@@ -77,6 +95,8 @@ def regulator_setting(model: Model, regulator: Regulator, drop: float, across: f
             remarks.add("assumed-product/kvs", at, taken=regulator.kvs, others=_steps_beside(regulator.kvs))
         if authority < regulator.least_authority * (1 - SLACK):
             remarks.add("low-authority", at, least=regulator.least_authority)
+        if regulator.is_two_way and setting.kv_m3_h < NEARLY_OPEN * regulator.kvs:
+            remarks.add("missing-balancing-valve/control", at)
         return setting._replace(kvs_m3_h=regulator.kvs, authority=authority)
     if regulator.is_chosen:
         remarks.add(f"assumed-loss/{kind}", at, taken=round(regulator.drop / HPA, 6))

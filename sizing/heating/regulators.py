@@ -54,6 +54,10 @@ class Regulator:
     def kvs(self) -> float:
         return round(kv.required_kv_m3_h(self.flow, self.drop), 9)
 
+    @property
+    def is_two_way(self) -> bool:
+        return self.kind is Kind.CONTROL_VALVE and len(self.parts) == 1
+
     def with_step_for(self, drop: float) -> "Regulator":
         """Return it with the largest kvs that loses `drop`, or else with the smallest."""
         drops = [kv.resistance(kvs) * self.flow**2 for kvs in reversed(rules()["control"]["kvs"])]

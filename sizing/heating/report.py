@@ -9,19 +9,20 @@ import numpy as np
 
 from ifc_adapter.records import Model
 from sizing.heating.circuits import Circuits
-from sizing.heating.demand import ends_of
+from sizing.heating.demand import CHARGING, HEATING, TAPPING, ends_of
 from sizing.heating.design import Circle, ZoneDesign
 from sizing.heating.pumped import is_pushed_from_outside
 from sizing.hydraulics import modelled_volume, water_volume
 from sizing.properties import Column, Property
 from sizing.pumps import pump_columns
-from sizing.results import Circuit, SectionRow, SystemResult, ValveSetting
+from sizing.results import Circuit, Figure, SectionRow, SystemResult, ValveSetting
 from sizing.section_results import unsized_columns
-from sizing.units import FloatArray, IntArray
+from sizing.units import KILOWATT, LITRE_PER_HOUR, FloatArray, IntArray
 from sizing.valves import valve_columns
 from topology.heating import Sink
 from topology.networks import NONE, Way
 
+STATES = {HEATING: ("Heating", "Heizen"), CHARGING: ("Charging", "Laden"), TAPPING: ("Tapping", "Zapfen")}
 METHODS = {False: "pumped", True: "gravity (Klinger, 1923)"}
 
 
@@ -115,6 +116,27 @@ def shared_generator_columns(designs: Sequence[ZoneDesign]) -> list[Column]:
     return columns
 
 
+def with_state_figures(design: ZoneDesign) -> ZoneDesign:
+    """Return the design with load, temperatures and flow in each state, for the pumps that run in several."""
+    circuits, circles = design.circuits, []
+    for circle in design.circles:
+        section = circuits.sections.parts.section[circle.part]
+        running = {state.name: state for state in reversed(design.demand.states) if state.flow[section] > 0}
+        is_at_plant = circuits.count[section] == len(circuits.consumers) and len(running) > 1
+        figures = list(circle.figures)
+        for name, state in sorted(running.items(), key=lambda item: item[0] != HEATING) if is_at_plant else ():
+            back, (en, de) = float(state.temperature[circuits.generator.last]), STATES[name]
+            load, flow = float(state.load[section]) / KILOWATT, float(state.flow[section]) / LITRE_PER_HOUR
+            figures += [
+                Figure(f"{name}:load", f"{en}: load", f"{de}: Leistung", load, "kW"),
+                Figure(f"{name}:supply", f"{en}: supply", f"{de}: Vorlauf", state.supply, "°C"),
+                Figure(f"{name}:return", f"{en}: return", f"{de}: Rücklauf", back, "°C"),
+                Figure(f"{name}:flow", f"{en}: flow", f"{de}: Volumenstrom", flow, "l/h"),
+            ]
+        circles.append(circle._replace(figures=tuple(figures)))
+    return replace(design, circles=circles)
+
+
 def zone_systems(model: Model, design: ZoneDesign, names: Sequence[str]) -> list[SystemResult]:
     """Return one system for each pump, with the sections of its circuits as far as the next pump."""
     return [_system(model, design, circle, name) for circle, name in zip(design.circles, names, strict=True)]
@@ -151,11 +173,10 @@ def _system(model: Model, design: ZoneDesign, circle: Circle, name: str) -> Syst
             driving_pressure=float(design.weight[number]) if design.by_gravity else None,
         )
     valves = dict.fromkeys(part for number in own.tolist() for part in design.balance.valves_of[number])
-    ways += [
-        way._replace(name=model.elements[stage.element].name or way.name, consumer=stage.element)
-        for way, number in zip(ways, own.tolist(), strict=False)
-        for stage in circuits.consumers[number].stages[:-1]
-    ]
+    for place, number in enumerate(own.tolist()):
+        if circuits.consumers[number].stages:
+            *before, ways[place] = _ways_on_main(model, design, number, ways[place])
+            ways += before
     heat_loss, outlet = sections.total(design.heat_loss), design.outlet_temperature[sections.offsets[1:] - 1]
     further = zip(
         demand.section_load[chosen].tolist(), heat_loss[chosen].tolist(), outlet[chosen].tolist(), strict=True
@@ -189,6 +210,21 @@ def _system(model: Model, design: ZoneDesign, circle: Circle, name: str) -> Syst
         modelled_volume=float(modelled_volume(sections, sized.sizes)[chosen].sum()),
         figures=circle.figures,
     )
+
+
+def _ways_on_main(model: Model, design: ZoneDesign, number: int, way: Circuit) -> list[Circuit]:
+    """Return the circuit of a one-pipe main once for each radiator, with the main's valves and its own."""
+    stages, parts = design.circuits.consumers[number].stages, design.balance.valves_of[number]
+    owner = {section: stage for stage in stages for section in (stage.section, *stage.branch, *stage.bypass)}
+    section_of, settings = design.circuits.sections.parts.section, design.balance.settings
+    return [
+        way._replace(
+            name=model.elements[stage.element].name or way.name,
+            consumer=stage.element,
+            valves=tuple(settings[part].element for part in parts if owner.get(section_of[part], stage) is stage),
+        )
+        for stage in stages
+    ]
 
 
 def _with_signs(rows: Sequence[SectionRow], flow: FloatArray) -> tuple[SectionRow, ...]:

@@ -12,7 +12,7 @@ from sizing.catalogue import Catalogue
 from sizing.heating.circuits import Circuits
 from sizing.heating.demand import find_demand
 from sizing.heating.design import HeatingDesign, ZoneDesign
-from sizing.heating.either_or import find_diverters, served_alone
+from sizing.heating.either_or import find_diverters, served_alone, with_own_temperature
 from sizing.heating.gravity import STEAM_TEMPERATURE, size_gravity
 from sizing.heating.loads import Loads
 from sizing.heating.lowest_supply import with_lowest_supply
@@ -21,17 +21,24 @@ from sizing.heating.needs import Need, Needs
 from sizing.heating.options import HeatingOptions
 from sizing.heating.pipes import RingError
 from sizing.heating.plant import plant_figures, radiator_surfaces
-from sizing.heating.plant_checks import check_floor_loops, check_generators, check_insulation, check_temperatures
+from sizing.heating.plant_checks import (
+    check_floor_loops,
+    check_generators,
+    check_insulation,
+    check_temperatures,
+    check_valve_noise,
+)
 from sizing.heating.presets import check_presets
 from sizing.heating.products import with_products
 from sizing.heating.pumped import size_pumped
-from sizing.heating.regimes import Source, ZoneRegime, defaults_passed_over, find_regimes, report_origins, report_supply
-from sizing.heating.report import shared_generator_columns, zone_columns, zone_systems
+from sizing.heating.regime_remarks import report_origins, report_supply
+from sizing.heating.regimes import Source, ZoneRegime, defaults_passed_over, find_regimes
+from sizing.heating.report import shared_generator_columns, with_state_figures, zone_columns, zone_systems
 from sizing.heating.vessel import with_vessels
 from sizing.properties import Column, Property
 from sizing.results import Figure, Outcome, SystemResult
 from sizing.section_results import unsized_columns
-from sizing.units import HPA
+from sizing.units import HPA, FloatArray
 from topology.heating import Consumer, HeatingNetwork, Sink, Zone
 from topology.networks import NONE
 from topology.remarks import Remarks
@@ -120,15 +127,14 @@ class _Sizer:
             return
         if len(needs) < len(zone.consumers):
             circuits = Circuits(zone, list(needs))
-        supply = regime.supply.value
-        if not regime.is_fixed:
-            supply = self._wanted.get(zone.separator) or max(need.offered for need in needs.values())
+        supplies = self._supplies(circuits, regime, list(needs.values()))
+        supply = float(supplies[np.argmax([item.sink is not Sink.CHARGING for item in needs])])
         by_gravity = self._is_gravity(circuits, needs, supply)
         if by_gravity and model.elements[circuits.generator.element].kind is Kind.STEAM_BOILER:
-            supply = STEAM_TEMPERATURE
+            supplies[:] = STEAM_TEMPERATURE
         elif zone.separator == NONE and regime.supply.source is Source.DEFAULT and not self._is_settled(regime):
             report_supply(zone, supply, remarks)
-        demand = find_demand(model, circuits, list(needs.values()), supply, remarks)
+        demand = find_demand(model, circuits, list(needs.values()), supplies, remarks)
         if by_gravity:
             design, estimate, findings = size_gravity(model, circuits, demand, catalogue, options, remarks)
             design = self._with_plant(design, estimate.tolist())
@@ -146,16 +152,29 @@ class _Sizer:
         report_origins(model, zone, regime, list(needs), remarks)
         check_temperatures(circuits, demand, regime, options, remarks)
         check_generators(model, circuits, demand, options, remarks)
+        design = with_state_figures(design)
+        check_valve_noise(model, design, remarks)
         self.designs.append(design)
         self.findings += findings
         if zone.separator != NONE:
             self._pass_on(design, regime)
+
+    def _supplies(self, circuits: Circuits, regime: ZoneRegime, needs: Sequence[Need]) -> FloatArray:
+        """Return what the generators give while each consumer runs."""
+        offered, wanted = np.array([need.offered for need in needs]), self._wanted.get(circuits.zone.separator)
+        supplies = np.full(len(needs), regime.supply.value if regime.is_fixed else wanted or offered.max())
+        for is_on in with_own_temperature(circuits, find_diverters(self.model, circuits, Remarks(self.model))):
+            charges = all(circuits.consumers[number].sink is Sink.CHARGING for number in np.flatnonzero(is_on))
+            if charges or not regime.is_fixed:
+                supplies[is_on] = offered[is_on].max()
+        return supplies
 
     def _is_settled(self, regime: ZoneRegime) -> bool:
         """Tell whether every circuit has a stated temperature and no mixer, so that the generator has no choice."""
         beyond = {zone.separator: own for zone, own in zip(self.network.zones, self.regimes, strict=True)}
         return all(
             (own.supply.source > Source.DEFAULT and own.offered == own.supply.value)
+            or own.is_charged_apart
             or (item.sink is Sink.FLOOR_LOOP and own.offered == own.supply.value)
             or (item.element in beyond and beyond[item.element] is not regime and beyond[item.element].is_fixed)
             for item, own in regime.by_consumer.items()

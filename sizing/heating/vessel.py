@@ -1,5 +1,6 @@
 """The expansion vessel of a closed plant, after EN 12828."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -23,11 +24,12 @@ from topology.remarks import Remarks
 COLD = 10.0  # °C, of the filling water
 RESERVE_SHARE, LEAST_RESERVE = 0.005, 3 * LITRE
 ABOVE_STATIC, BELOW_SAFETY_VALVE, FILLING_MARGIN = 0.2 * BAR, 0.5 * BAR, 0.3 * BAR
+GAUGE_STEP = 0.1 * BAR
 PRESSURE_OF_HEIGHT = BAR / 10  # Pa a metre
 SIZES_L = (8, 12, 18, 25, 35, 50, 80, 100, 140, 200, 250, 300, 400, 500, 600, 800, 1000)  # assumed trade sizes
 # Assumed, for what states no content: litres for each kW of its load.
 EMITTER_L_KW, BUFFER_L_KW, OTHER_L_KW = 10.0, 25.0, 1.0
-_LITRES_IN_NAME = re.compile(r"(?<![\d.,])(\d{2,5}) ?(?:l|ltr|lit(?:er|re)s?)\b(?!/)", re.IGNORECASE)
+_LITRES_IN_NAME = re.compile(r"(?<![\d.,])(\d{1,2}[.,]\d{3}|\d{2,5}) ?(?:l|ltr|lit(?:er|re)s?)\b(?!/)", re.IGNORECASE)
 
 
 class Vessel(NamedTuple):
@@ -49,6 +51,7 @@ def nominal_volume(expansion: float, reserve: float, pre_pressure: float, end_pr
 def vessel_for(content: float, temperature: float, height: float, safety_valve: float) -> Vessel | None:
     """Return the vessel for `content` m³ that stands `height` m above it, or None if the safety valve opens first."""
     pre_pressure = height * PRESSURE_OF_HEIGHT + ABOVE_STATIC + _vapour_pressure(temperature)
+    pre_pressure = math.ceil(pre_pressure / GAUGE_STEP - 1e-9) * GAUGE_STEP
     end_pressure = safety_valve - BELOW_SAFETY_VALVE
     if pre_pressure + FILLING_MARGIN >= end_pressure:
         return None
@@ -89,7 +92,7 @@ def _figures(model: Model, body: Sequence[ZoneDesign], options: HeatingOptions, 
     parts, first = circuits.sections.parts, circuits.generator_parts[0]
     foot = np.fmin(parts.start_height[first], parts.end_height[first])
     height = max(float(np.nanmax(heights) - foot), 0.0) if np.isfinite(foot) else 0.0
-    hottest = max(design.demand.supply_temperature for design in body)
+    hottest = max(state.supply for design in body for state in design.demand.states)
     vessel = vessel_for(content, hottest, height, options.safety_valve_pressure)
     safety_valve = round(options.safety_valve_pressure / HPA)
     if vessel is None:
@@ -124,6 +127,12 @@ def _content(model: Model, body: Sequence[ZoneDesign], remarks: Remarks) -> floa
         loads.update(zip(ends.element[is_device].tolist(), ends.load[is_device].tolist(), strict=True))
         for generator in circuits.zone.generators if circuits.zone.separator == NONE or design is body[0] else ():
             loads.setdefault(generator.element, float(design.demand.section_load[generator.first]))
+    for design in body:
+        zone, parts = design.circuits.zone, design.circuits.sections.parts
+        for index in (*zone.idle_tanks, *parts.element[parts.way == Way.THROUGH].tolist()):
+            element = model.elements[index]
+            if element.role is Role.TANK or element.kind is Kind.BUFFER or element.inputs.water_content is not None:
+                loads.setdefault(index, float(design.demand.section_load[design.circuits.generator.first]))
     sinks = {index: item.sink for design in body for item in design.circuits.consumers for index in item.emitters}
     assumed = []
     for index, load in loads.items():
@@ -144,4 +153,4 @@ def _content(model: Model, body: Sequence[ZoneDesign], remarks: Remarks) -> floa
 
 def _litres_in_name(element: Element) -> float | None:
     found = _LITRES_IN_NAME.search(f"{element.name} | {element.type_name}")
-    return float(found[1]) if found else None
+    return float(re.sub("[.,]", "", found[1])) if found else None

@@ -98,6 +98,8 @@ class Zone:
     ties: tuple[Tie, ...] = ()
     laid: frozenset[int] = frozenset()
     """The pipes of floor loops, which keep their size."""
+    idle_tanks: tuple[int, ...] = ()
+    """They hold its water, and carry none at full load."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,6 +36,8 @@ class Route(NamedTuple):
     meetings: list[Meeting]
     ties: list[tuple[Chain, Service]]
     """What closes the ring mains."""
+    idle: list[int]
+    """The tanks that lie between flow and return, and feed nothing."""
 
 
 def shut_side_ways(work: Pipework, sides: Sides) -> None:
@@ -100,7 +102,8 @@ def find_route(work: Pipework, sides: Sides, draft: Draft, feeding: Collection[i
     tanks = (span for span in idle if span.supply in supply.above and span.back in back.above)
     meetings += [Meeting(supply.fork(span.supply, fed), back.fork(span.back, drained)) for span in tanks]
     meetings += (_bypass(work, sides, draft, chain, (supply, fed), (back, drained)) for chain in draft.crossings)
-    return Route(draft, sources, reached, steps, [found for found in meetings if used.issuperset(found[:2])], ties)
+    meetings = [found for found in meetings if used.issuperset(found[:2])]
+    return Route(draft, sources, reached, steps, meetings, ties, [span.element for span in idle])
 
 
 def _cut_rings(

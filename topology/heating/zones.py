@@ -120,6 +120,7 @@ def build_zone(work: Pipework, route: Route, prefix: str, numbered: int, keep_di
         first.element if first.device.use is Use.SEPARATOR else NONE,
         tuple(ties),
         frozenset(work.laid.intersection(sections.parts.element.tolist()) if work.laid else ()),
+        tuple(route.idle),
     )
 
 

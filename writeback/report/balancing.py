@@ -16,6 +16,7 @@ from writeback.run import Run
 
 PLANT_FIGURES = (
     "lowest_supply_temperature",
+    "lowest_supply_spread",
     "water_content",
     "static_height",
     "vessel_needed",
@@ -34,6 +35,15 @@ class Record(NamedTuple):
     circuits: Table
     figures: Sequence[Fact]
     valves: Table
+
+
+class _Duty(NamedTuple):
+    system: SystemResult
+    name: str
+    load: float | None
+    supply: float | None
+    back: float | None
+    flow: float
 
 
 def records_of(words: Words, run: Run) -> list[Record]:
@@ -67,17 +77,38 @@ def _circuits(words: Words, model: Model, systems: Sequence[SystemResult]) -> Ta
             return words("balancing.at", name=name_of(model.elements[system.origin]))
         return name_of(model.elements[system.pump.element])
 
-    fields: list[Field[SystemResult]] = [
-        Field("pump_circuit", lambda system: system.name),
-        Field("pump", pump),
-        Field("heat_load", lambda system: system.heat_load, u.KILOWATTS),
-        Field("supply_temperature", lambda system: system.supply_temperature, u.CELSIUS),
-        Field("return_temperature", lambda system: system.return_temperature, u.CELSIUS),
-        Field("flow", lambda system: system.flow, WHOLE_L_H),
-        Field("pump_pressure", lambda system: system.pump and system.pump.pressure, u.WHOLE_HPA),
-        Field("head", lambda system: system.pump and system.pump.head, u.METRES),
+    fields: list[Field[_Duty]] = [
+        Field("pump_circuit", lambda duty: duty.name),
+        Field("pump", lambda duty: pump(duty.system)),
+        Field("heat_load", lambda duty: duty.load, u.KILOWATTS),
+        Field("supply_temperature", lambda duty: duty.supply, u.CELSIUS),
+        Field("return_temperature", lambda duty: duty.back, u.CELSIUS),
+        Field("flow", lambda duty: duty.flow, WHOLE_L_H),
+        Field("pump_pressure", lambda duty: duty.system.pump and duty.system.pump.pressure, u.WHOLE_HPA),
+        Field("head", lambda duty: duty.system.pump and duty.system.pump.head, u.METRES),
+        Field("as_set", lambda _: BLANK),
     ]
-    return table(words, fields, systems, lambda system: linked([system.pump.element if system.pump else None]))
+    duties = [duty for system in systems for duty in _duties(words, system)]
+    return table(words, fields, duties, lambda duty: linked([duty.system.pump.element if duty.system.pump else None]))
+
+
+def _duties(words: Words, system: SystemResult) -> list[_Duty]:
+    """Return a system once, or once for each of its operating states."""
+    values = {figure.key: figure.value for figure in system.figures if isinstance(figure.value, float)}
+    duties = [
+        _Duty(
+            system,
+            f"{system.name}, {words.term('operating_state', state)}",
+            values[f"{state}:load"] * u.KILOWATTS.factor,
+            values[f"{state}:supply"],
+            values[f"{state}:return"],
+            values[f"{state}:flow"] * u.L_H.factor,
+        )
+        for state in words.texts["operating_state"]
+        if f"{state}:load" in values
+    ]
+    temperatures = system.supply_temperature, system.return_temperature
+    return duties or [_Duty(system, system.name, system.heat_load, *temperatures, system.flow)]
 
 
 def _valves(words: Words, model: Model, systems: Sequence[SystemResult]) -> Table:
@@ -122,7 +153,9 @@ def _setting(words: Words, valve: ValveSetting) -> str:
     if valve.set_pressure:
         return words.quantity(valve.set_pressure, u.WHOLE_HPA)
     if valve.kvs_m3_h:
-        return f"kvs {words.rounded(valve.kvs_m3_h)}"
+        size, limit = f"kvs {words.rounded(valve.kvs_m3_h)}", words.number(valve.kv_m3_h, u.ZETA)
+        is_limited = valve.kv_m3_h < 0.99 * valve.kvs_m3_h
+        return words("balancing.limited", size=size, kv=limit) if is_limited else size
     if valve.preset_label:
         return words.decimals(valve.preset_label)
     if valve.set_flow:

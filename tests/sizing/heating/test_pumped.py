@@ -358,7 +358,7 @@ def test_no_steady_state_is_a_finding(monkeypatch):
     assert finding.values["residual"] != 0 and len(finding.elements) == 1 and not run.result.simulated
 
 
-@pytest.mark.parametrize("heating", [{"supply_temperature": 35}, {"spread": 0}, {"mode": "steam"}])
+@pytest.mark.parametrize("heating", [{"supply_temperature": 35, "spread": 20}, {"spread": 0}, {"mode": "steam"}])
 def test_impossible_settings_are_refused(heating):
     with pytest.raises(ifcpipes.SettingsError, match=next(iter(heating))):
         Run(layouts.two_pipe(), **heating)

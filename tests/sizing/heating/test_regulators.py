@@ -90,3 +90,27 @@ def test_a_product_on_a_radiator_with_a_valve_of_its_own_is_said_to_be_unused():
     net = layouts.two_pipe()
     net.set("a1", Product="danfoss_ra_n")
     assert Run(net).named_by("unmet-heating-input/valve_beside") == {"a1"}
+
+
+def test_a_throttling_valves_authority_counts_the_mains_and_the_generator():
+    net = plant_of("throttled", "throttled", count=1)
+    net.set("boiler", FixedPressureLoss=150)
+    for key in ("a control", "b control"):
+        net.set(key, Kvs=0.25)
+    run = Run(net)
+    assert run["b control"]["Authority"] == pytest.approx(
+        (0.043 / 0.25) ** 2 * 1e5 / run["pump"]["PumpPressure"], rel=0.01
+    )
+    assert len(run.named_by("low-authority")) == 2
+
+
+def test_a_control_valve_that_must_stay_partly_shut_is_named():
+    net = plant_of("throttled", "limited")
+    net.set("a control", Kvs=1.6)
+    assert Run(net).named_by("missing-balancing-valve/control") == {"a control"}
+
+
+def test_a_high_set_pressure_makes_the_valves_noisy():
+    net = plant_of("regulated", count=1)
+    net.set("a regulator", SetPressure=400)
+    assert Run(net).named_by("valve-noise") == {"a1 valve"}

@@ -1,5 +1,6 @@
 """Loads from rooms and ratings, floor loops, sizes, and the house with a heat pump."""
 
+import math
 import re
 from collections import defaultdict
 from pathlib import Path
@@ -105,3 +106,25 @@ def test_a_flow_meter_as_set_is_judged():
     for number, reading in ((1, "1,4"), (2, "3 l/min")):
         net.inline(f"meter {number}", "balancing_valve", (3 + 0.2 * number, 0.6, 1), Preset=reading)
     assert Run(net, "check").named_by("wrong-preset") == {"meter 2"}
+
+
+def test_ratings_in_series_are_converted_at_each_radiators_own_temperatures():
+    net = Plant("Rated, in series")
+    net.boiler()
+    spots = [(0, 0, 1), *((x + step, 0, 1) for x in (2, 4, 6) for step in (0, 1))]
+    for number in range(3):
+        net.run(f"to {number}", "heating_supply", *spots[2 * number : 2 * number + 2])
+        net.place(f"r{number}", "radiator", *spots[2 * number + 1 : 2 * number + 3], RatedOutput=2000)
+    net.run("back", "heating_return", spots[-1], (8, 0, 1), (8, 0, 0), (0, 0, 0))
+    run = Run(net)
+    for found in (run[f"r{number}"] for number in range(3)):
+        inlet, outlet = found["InletTemperature"] - 20, found["OutletTemperature"] - 20
+        assert found["HeatLoad"] == pytest.approx(2000 * ((inlet - outlet) / math.log(inlet / outlet) / 49.83) ** 1.3)
+
+
+@pytest.mark.parametrize(("name", "inputs"), [("Pufferspeicher 1.000 l", {}), ("Buffer", {"WaterContent": 1000})])
+def test_a_buffer_in_series_counts_for_the_vessel(name, inputs):
+    net = layouts.two_pipe()
+    net.inline("buffer", "buffer_tank", (2, 0, 0), name=name, **inputs)
+    figures = {figure.key: figure.value for figure in Run(net).systems[0].figures}
+    assert 1000 < figures["water_content"] < 1050

@@ -114,3 +114,45 @@ def test_a_main_through_four_port_valves_cools_step_by_step():
     run = Run(net, "simulate")
     assert [run[f"a{number}"]["InletTemperature"] for number in (1, 2, 3, 4)] == pytest.approx([70, 65, 60, 55])
     assert run.flow_ratios == pytest.approx([1] * 4, abs=0.03) and "missing-balancing-valve" not in run.codes
+
+
+@pytest.mark.parametrize(("inputs", "heating"), [({}, {"supply_temperature": 35}), ({"SupplyTemperature": 35}, {})])
+def test_each_way_of_a_diverter_has_its_own_temperature(inputs, heating):
+    net = layouts.floor_heating()
+    net.pair("charging", (2, 0), (2, -1))
+    net.inline("diverter", "three_way_valve", (2, 0, 1))
+    net.device("cylinder", "storage_heater", (2, -1), HeatLoad=6000)
+    net.set("boiler", **inputs)
+    run = Run(net, "simulate", **heating)
+    assert [(system.state, round(system.ends[0].temperature)) for system in run.result.simulated] == [
+        ("heating", 35),
+        ("charging", 55),
+    ]
+    assert run.flow_ratios == pytest.approx([1] * 4, abs=0.03) and "unmet-heating-input" not in run.codes
+
+
+def test_a_cylinder_on_lukewarm_water_is_reported():
+    assert Run(layouts.tank_charging(), supply_temperature=45).named_by("low-heat-output/cold_charging") == {"tank"}
+
+
+def test_a_radiator_does_not_heat_up_a_floor_circuit():
+    net = layouts.mixed_circuits()
+    net.pair("towel", (3, 6), (3, 5))
+    net.device("towel", "radiator", (3, 5), HeatLoad=300)
+    run = Run(net)
+    assert run["towel"]["InletTemperature"] == 40 and run.named_by("low-heat-output/on_floor_circuit") == {"towel"}
+    assert "hot-floor" not in run.codes
+
+
+def test_a_flat_whose_heating_is_not_drawn_is_asked_for():
+    net = layouts.Plant("Stations alone")
+    net.boiler()
+    net.pair("main", (0, 0), (8, 0))
+    for x in (2, 4, 6, 8):
+        net.pair(f"s{x}", (x, 0), (x, 1))
+        net.place(f"s{x}", "heat_exchanger", (x, 1, 1), (x, 1, 0), name="Flat station")
+    run = Run(net, "simulate")
+    assert len(run.named_by("assumed-load/flat")) == 4 and run.flow_ratios == pytest.approx([1] * 4, abs=0.03)
+    heated = Run(net, settings={"element": [{"select": "IfcHeatExchanger", "RoomHeatLoad": 3000}]})
+    assert heated["pump"]["DesignFlow"] - run["pump"]["DesignFlow"] == flow(2 * 3000, 20)
+    assert not heated.codes & {"assumed-load/flat", "unused-input"}
