@@ -149,6 +149,8 @@ class FileReader:
         for port in self._ports:
             port.peers = ()
             port.owner.ports = []
+        # These refer back to the reader, and would keep it and all its drafts alive.
+        del self._services, self._design, self._modelled
 
     def _sets_that_matter(self) -> Iterator[int]:
         """Yield the property sets of the subjects, of their types and coverings, and of systems and places."""
