@@ -57,7 +57,7 @@ def _with_first_answers(state: State, job: Job, offers: Sequence[Offer]) -> Stat
 
 
 def offers_for(state: State, job: Job, design: State | None = None) -> list[Offer]:
-    assumptions, broken = Assumptions(state), gaps.Gaps(design or state, job)
+    assumptions, broken = Assumptions(state, job), gaps.Gaps(design or state, job)
     found = [finding for finding in state.run.findings if is_open(finding)]
     offers: list[Offer] = []
     for finding in found:

@@ -11,8 +11,9 @@ from findings.table import DEFAULT_CAUSE
 from ifc_adapter.input_table import find_property
 from ifc_adapter.records import Element
 from ifc_adapter.terms import Role, Service
+from ifcpipes.calculation import Job
 from ifcpipes.questions.offer import Offer, accepting, giving, rule, words
-from ifcpipes.questions.trials import State
+from ifcpipes.questions.trials import State, change, tried
 from sizing.potable.demands import UNKNOWN_FIXTURE
 from sizing.review.usual import usual_ranges
 from topology.groups import Groups
@@ -33,8 +34,8 @@ LIKELY_ROLES = (Role.CHECK_VALVE, Role.BALANCING_VALVE, Role.SHUTOFF_VALVE, Role
 
 
 class Assumptions:
-    def __init__(self, state: State) -> None:
-        self.state, self.model = state, state.run.model
+    def __init__(self, state: State, job: Job) -> None:
+        self.state, self.job, self.model = state, job, state.run.model
         self.by_id = {element.global_id: element for element in self.model.elements}
 
     def offers(self, found: Finding) -> Iterator[Offer]:
@@ -137,7 +138,9 @@ class Assumptions:
     def _role(self, found: Finding) -> list[Answer]:
         role = Role(str(found.values["role"]))
         is_in_line = role in (Role.FITTING, *LIKELY_ROLES)
-        return self._choice(found, "Role", role, LIKELY_ROLES[:MOST_OTHERS] if is_in_line else ())
+        reading = self.state.survey.building.role_of(list(self.by_id).index(found.elements[0]))
+        earlier = [each.answer for each in reading.runners_up if each.answer != Role.UNKNOWN]
+        return self._choice(found, "Role", role, [*dict.fromkeys([*earlier, *(LIKELY_ROLES if is_in_line else ())])])
 
     def _unknown_part(self, found: Finding) -> list[Answer]:
         if found.cause == "regulating":
@@ -182,7 +185,12 @@ class Assumptions:
             labels = words("answer.unit", meant=guess.unit, value=guess.value, unit=found.values["unit"])
             answers.append(Answer(labels, giving(found.about, guess.value, found.elements).settings, taken=False))
         meant = accepting(found, "meant")
-        return [*answers, meant] if found.values.get("is_far") else [meant, *answers]
+        is_a_slip = answers and (found.values.get("is_far") or self._ends_an_error(answers[0]))
+        return [*answers, meant] if is_a_slip else [meant, *answers]
+
+    def _ends_an_error(self, answer: Answer) -> bool:
+        after = tried(self.state, self.job, answer.settings) if self.state.errors else None
+        return after is not None and bool((changed := change(self.state, after)).cleared) and not changed.raised
 
 
 def _type_of(element: Element) -> object:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pydantic import BaseModel
 
 from findings import Finding, listed, report
+from ifc_adapter.terms import Service
 from ifcpipes.settings.tables import Settings
 from sizing.results import SystemResult
 from sizing.review.usual import usual_ranges
@@ -29,6 +30,7 @@ ONLY_FOR: Mapping[str, Callable[[str], bool]] = {
 
 def review_settings(settings: Settings, systems: Sequence[SystemResult], is_simulated: bool) -> Iterator[Finding]:
     idle, beside = [], []
+    has_hot_water = any(path.service is Service.HOT for system in systems for path in system.paths)
     for key, value in _changed(settings):
         usual = usual_ranges("settings").get(key)
         if usual and isinstance(value, int | float) and not usual.holds(value):
@@ -36,7 +38,7 @@ def review_settings(settings: Settings, systems: Sequence[SystemResult], is_simu
             yield report(f"implausible-input/setting{ending}", **values)
         table = key.partition(".")[0]
         methods = [system.method for system in systems if system.kind == KIND_OF_TABLE.get(table)]
-        lacks_its_kind = table in KIND_OF_TABLE and not methods and key != SERVES_ALL_HOT_WATER
+        lacks_its_kind = table in KIND_OF_TABLE and not methods and not (key == SERVES_ALL_HOT_WATER and has_hot_water)
         if lacks_its_kind or (table == "simulation" and not is_simulated):
             idle.append(key)
         elif key in ONLY_FOR and not any(map(ONLY_FOR[key], methods)):

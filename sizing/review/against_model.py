@@ -23,7 +23,7 @@ A_MAIN = 0.6
 """A pipe that carries this share of the peak flow."""
 WIDEST_AT_A_TAP = 36 * MILLIMETRE
 NARROWEST_AT_A_TAP = 7 * MILLIMETRE
-WIDEST_AT_A_RADIATOR = 50 * MILLIMETRE
+WIDEST_AT_A_RADIATOR = 45 * MILLIMETRE
 WIDEST_PLACEHOLDER = 170 * MILLIMETRE
 """Revit's pipes have 6 inches until somebody sizes them."""
 SMALL_CIRCUIT = 200 * LITRE_PER_HOUR

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
-from findings import Finding
+from findings import Finding, Severity
 from ifc_adapter.input_table import EVERY_ROLE, PROPERTIES
 from ifc_adapter.inputs import NO_INPUTS, Inputs
 from ifc_adapter.model_values import AS_INPUTS
@@ -54,7 +54,7 @@ def unused_inputs(
     place_of = _places(model, systems if holders else (), results)
     for (field, value), indices in holders.items():
         calculated = [index for index in indices if statuses[index]]
-        _remark_on_idle(model, field, indices, {index: place_of(index) for index in calculated}, remarks)
+        _remark_on_idle(model, field, indices, {index: place_of(index) for index in calculated}, remarks, said)
         if (prop := ECHOES.get(field)) and prop in results.columns:
             entry = PROPERTIES[field]
             for index, used in zip(calculated, results.columns[prop][calculated].tolist(), strict=True):
@@ -72,17 +72,20 @@ def presets_as_built(model: Model, results: ElementTable) -> tuple[Finding, ...]
 
 
 def _places(model: Model, systems: Sequence[SystemResult], results: ElementTable) -> Callable[[int], Place]:
-    water, heating = set[int](), set[int]()
+    water, heating, near_loops = set[int](), set[int](), set[int]()
     for system in systems:
         members = heating if system.kind == "heating" else water
         members.update((system.origin,), *(row.elements for row in system.sections))
-        members.update(circuit.consumer for circuit in system.circuits if circuit.consumer is not None)
+        consumers = [circuit.consumer for circuit in system.circuits if circuit.consumer is not None]
+        members.update(consumers)
+        if any(model.elements[index].is_pipe for index in consumers):
+            near_loops.update(*(row.elements for row in system.sections))
     services = results.columns[Property.SERVICE]
     is_set, has_load = results.known(Property.KV), results.known(Property.HEAT_LOAD)
 
     @cache
     def place_of(index: int) -> Place:
-        facts = index in water, index in heating, bool(is_set[index]), bool(has_load[index])
+        facts = index in water, index in heating, bool(is_set[index]), bool(has_load[index]), index in near_loops
         return Place(model.elements[index], services[index], *facts)
 
     return place_of
@@ -93,7 +96,7 @@ def _items(inputs: Inputs) -> Iterator[tuple[str, object]]:
 
 
 def _remark_on_idle(
-    model: Model, field: str, indices: list[int], calculated: Mapping[int, Place], remarks: Remarks
+    model: Model, field: str, indices: list[int], calculated: Mapping[int, Place], remarks: Remarks, said: "_Said"
 ) -> None:
     """A rule for a whole class also meets elements with no use for it. That is a slip only if none has any."""
     entry, use = PROPERTIES[field], USES[field]
@@ -103,7 +106,11 @@ def _remark_on_idle(
     if not calculated:
         remarks.add("unused-input/outside", indices, about=entry.name)
     elif len(idle) == len(calculated):
-        remarks.add("unused-input", idle, about=entry.name)
+        remarks.add(
+            "unused-input",
+            (index for index in idle if not said.of(entry.name, model.elements[index])),
+            about=entry.name,
+        )
     elif entry.heirs is not EVERY_ROLE:
         remarks.add("unused-input/some", idle, about=entry.name)
     for stronger in GIVES_WAY_TO.get(field, ()):
@@ -125,5 +132,10 @@ class _Said:
 
     def of(self, name: str, element: Element) -> bool:
         if name not in self._named:
-            self._named[name] = {each for found in self._findings if name in found.message for each in found.elements}
+            self._named[name] = {
+                each
+                for found in self._findings
+                if found.severity is not Severity.NOTE and name in found.message
+                for each in found.elements
+            }
         return element.global_id in self._named[name]

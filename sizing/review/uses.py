@@ -17,6 +17,8 @@ class Place(NamedTuple):
     is_set: bool
     """It has a Kv to be set to."""
     has_load: bool
+    near_loops: bool
+    """Plain pipes give off heat in its system."""
 
 
 Use = Callable[[Place], bool]
@@ -46,7 +48,7 @@ def _is_plant(at: Place) -> bool:
 def _takes_or_gives_heat(at: Place) -> bool:
     """Any pipe of a floor loop may state the loop's load."""
     is_consumer = at.has_load or at.element.role in (Role.RADIATOR, Role.SOURCE) or at.element.kind is Kind.MANIFOLD
-    return at.in_heating and (is_consumer or _is_plant(at) or at.element.is_pipe)
+    return at.in_heating and (is_consumer or _is_plant(at) or (at.element.is_pipe and at.near_loops))
 
 
 def _has_a_primary_side(at: Place) -> bool:
@@ -54,7 +56,9 @@ def _has_a_primary_side(at: Place) -> bool:
 
 
 def _holds_a_temperature(at: Place) -> bool:
-    return at.element.role is Role.MIXER or (at.in_water and (at.element.role in REGULATING or _is_plant(at)))
+    return at.element.role is Role.MIXER or (
+        at.in_water and (at.element.role is Role.THERMOSTATIC_VALVE or _is_plant(at))
+    )
 
 
 def _holds_a_pressure(at: Place) -> bool:
@@ -73,7 +77,7 @@ _FIXTURES = _roles(Role.FIXTURE)
 USES: Mapping[str, Use | None] = {
     # None: every element has a use for it, or its method has a finding of its own.
     **dict.fromkeys(("role", "kind", "service", "building_type")),
-    "room_heat_load": lambda at: at.in_heating,
+    "room_heat_load": _takes_or_gives_heat,
     "flow_share": _roles(Role.RADIATOR),
     **dict.fromkeys(("supply_pressure", "outlet_pressure"), lambda at: at.in_water),
     **dict.fromkeys(("fixture", "design_flow_cold", "design_flow_hot", "continuous"), _FIXTURES),

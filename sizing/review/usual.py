@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 DATA = Path(__file__).parents[1] / "data" / "usual.toml"
 MOST_GUESSES = 2
-FAR = 2.5
+FAR = 20
 
 
 class Guess(NamedTuple):

@@ -171,6 +171,28 @@ def test_a_valve_that_is_named_like_a_tap_passes_the_water_on(name, systems):
     assert "assumed-role" in codes(named)
 
 
+@pytest.mark.parametrize("showers", [2, 4])
+def test_a_mixer_tap_that_feeds_several_fixtures_is_a_central_mixer(showers):
+    def with_mixer(name):
+        net = Layout()
+        net.place("source", "source", (0, 0, 0), SupplyPressure=4000)
+        net.run("cold", "cold", (0, 0, 0), (6, 0, 0), (6, 2, 0))
+        net.run("feed", "cold", (2, 0, 0), (2, 1.5, 0))
+        net.place("heater", "storage_heater", (2, 1.5, 0), (2.5, 2, 0))
+        net.run("hot", "hot", (2.5, 2, 0), (6, 2, 0))
+        net.run("mixed", "hot", (6, 2, 0), (6 + showers, 2, 0))
+        net.inline("mixer", "unknown_valve", (6, 2, 0), name=name)
+        for x in range(7, 7 + showers):
+            net.run(f"up {x}", "hot", (x, 2, 0), (x, 2, 2), od=15)
+            net.place(f"shower {x}", "shower", (x, 2, 2))
+        return run(net)
+
+    named, plain = with_mixer("Shower mixer"), with_mixer("Thermostatic mixing valve")
+    assert (named.systems[0].flow, len(named.systems[0].paths)) == (plain.systems[0].flow, len(plain.systems[0].paths))
+    (question,) = [each for each in named.questions if each.code == "assumed-role"]
+    assert [answer.label for answer in question.answers] == ["As assumed: Role = mixer", "Role = fixture"]
+
+
 def test_a_sub_meter_on_a_narrow_stub_does_not_win_unnoticed():
     net = two_ended(opened=(EAST,))
     net.inline("meter", "meter", (11, 0, 0))

@@ -14,9 +14,6 @@ from topology.potable.plant import Plant
 from topology.potable.sources import Supply
 from topology.remarks import Remarks
 
-MOST_OUTLETS_OF_A_TAP = 2
-"""A bath's mixer also feeds a hand shower."""
-
 
 def account_for_rest(
     pipework: Pipework, plant: Plant, supply: Supply, layout: Layout, sized: Collection[int]
@@ -105,15 +102,11 @@ class _Accounts:
         fixtures = self._fixtures_in(group, own)
         gap = next((node for node in sorted(group.nodes) if node in self.supply.gaps), None)
         taps = {index for index in fixtures if self.elements[index].kind is Kind.TAP and index in self.sized}
-        if (
-            taps
-            and gap is None
-            and len(set(fixtures) - taps) <= MOST_OUTLETS_OF_A_TAP
-            and all(self._is_outlet(index) for index in plant)
-        ):
+        if taps and gap is None and len(set(fixtures) - taps) <= 1 and all(self._is_outlet(index) for index in plant):
             # The spout of a tap, and the basin under it.
             for index in (*own, *fixtures):
                 self.unsized.pop(index, None)
+            self.remarks.add("no-draw/spout", (index for index in own if self.elements[index].is_pipe))
         elif gap is not None:
             self.findings.append(self._gap_finding(gap, fixtures, own))
         elif fixtures:

@@ -38,9 +38,9 @@ def with_inline_parts(model: Model) -> Model:
         if role := _role_in_line(element, neighbours):
             elements[index] = taken_for(element, role, "unidentified, and in the line of one service")
             remarks.add("assumed-role", [index], role=role.value)
-    for index in taps_in_line(model):
-        elements[index] = taken_for(elements[index], Role.SHUTOFF_VALVE, "called a tap, but pipework goes on behind it")
-        remarks.add("assumed-role", [index], role=Role.SHUTOFF_VALVE.value)
+    for index, role in taps_in_line(model):
+        elements[index] = taken_for(elements[index], role, "called a tap, but pipework goes on behind it")
+        remarks.add("assumed-role", [index], role=role.value)
     return replace(model, elements=tuple(elements), findings=model.findings + remarks.findings())
 
 

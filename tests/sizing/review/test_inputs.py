@@ -94,6 +94,13 @@ def test_a_value_that_is_meant_is_accepted_for_that_input_alone():
     assert [message.split()[0] for message in left] == ["MinFlowPressure"]
 
 
+@pytest.mark.parametrize(("height", "is_corrected"), [(-5, False), (5, True)])
+def test_a_low_supply_is_corrected_first_only_where_that_ends_an_error(height, is_corrected):
+    result = run(comb("wc", pressure=350, height=height))
+    (question,) = [each for each in result.questions if each.code == "implausible-input"]
+    assert question.answers[0].taken is not is_corrected
+
+
 def test_a_setting():
     found = finding(run(comb("wc", pressure=None), {"potable": {"supply_pressure": 350}}), "implausible-input")
     assert "potable.supply_pressure is 350 hPa" in found.message
