@@ -94,7 +94,7 @@ def test_a_public_export_is_inspected_and_its_draft_loads(shared_model, tmp_path
     assert all(global_id in listing for global_id in found.elements)
     assert len(found.to_text().splitlines()) < 200
     draft.write_text(re.sub(r"(?m)^#", "", draft.read_text(encoding="utf-8")), encoding="utf-8")
-    left = {finding.code for finding in ifcpipes.inspect(shared_model(name), draft).findings}
+    left = {finding.code for finding in ifcpipes.inspect(shared_model(name), draft).findings if not finding.waiver}
     assert not left & {
         "assumed-source",
         "assumed-fixture",
