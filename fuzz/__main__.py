@@ -26,7 +26,7 @@ def main(name: str = "", seconds: str = "600", *options: str) -> None:
         worker.start()
         worker.join()
         if worker.exitcode:
-            sys.exit(1)
+            sys.exit(f"It ended with {worker.exitcode}. The last input is build/fuzz/{name}.input.")
 
 
 def fuzz(name: str, seconds: int, options: tuple[str, ...]) -> None:

@@ -74,6 +74,11 @@ def _argument(entity: Any, at: int) -> Any:
 
 
 def _comparable(value: Any) -> Any:
+    """ifcopenshell's own comparison follows references, and overflows the stack where they form a ring."""
+    if isinstance(value, tuple):
+        return tuple(map(_comparable, value))
+    if isinstance(value, ifcopenshell.entity_instance):
+        return [value.is_a(), value.id() or _comparable(_argument(value, 0))]
     return type(value) if isinstance(value, Exception) else value
 
 

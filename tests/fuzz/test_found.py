@@ -23,6 +23,7 @@ def test_the_seeds_pass(tmp_path, target):
         b"#1=IFCMATERIAL('a\rb',$,$);",
         b"#1=IFCVERTEX();#2=IFCPOLYLINE((11,#1));",
         b"#1=IFCVERTEX();#2=IFCPOLYLINE((11#1));",
+        b"#2=IFCRELDEFINESBYPROPERTIES('h',$,$,$,(#2),IFCPROPERTYSETDEFINITIONSET((#2)));",
     ],
 )
 def test_bulk_reads_what_ifcopenshell_reads(tmp_path, entities):
