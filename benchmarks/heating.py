@@ -18,6 +18,7 @@ RUNS = 3
 
 def compare(name: str, model: Path) -> bool:
     saved, output = model.with_name("saved.ifc"), model.with_name("out.ifc")
+    output.unlink(missing_ok=True)
     commands = [processes.open_and_save(model, saved), processes.size(model, output, "--quiet")]
     baseline, sizing = processes.least_costs(commands, RUNS)
     ratio = sizing.over(baseline)

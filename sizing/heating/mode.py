@@ -9,9 +9,9 @@ from sizing.heating.needs import flow_for
 from sizing.heating.options import HeatingOptions
 from sizing.physics import friction
 from sizing.units import FloatArray
+from topology.drawn import drawn_diameter
 from topology.heating import HeatingNetwork, Sink
 from topology.networks import NONE, Way
-from topology.served import drawn_diameter
 
 HOT_FLOW = 85.0  # °C; 80/60 is a usual design with a pump
 NARROWEST = 0.02  # m, as drawn

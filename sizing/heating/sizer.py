@@ -164,7 +164,7 @@ class _Sizer:
         offered, wanted = np.array([need.offered for need in needs]), self._wanted.get(circuits.zone.separator)
         supplies = np.full(len(needs), regime.supply.value if regime.is_fixed else wanted or offered.max())
         for is_on in with_own_temperature(circuits, find_diverters(self.model, circuits, Remarks(self.model))):
-            charges = all(circuits.consumers[number].sink is Sink.CHARGING for number in np.flatnonzero(is_on))
+            charges = all(circuits.consumers[number].sink is Sink.CHARGING for number in np.flatnonzero(is_on).tolist())
             if charges or not regime.is_fixed:
                 supplies[is_on] = offered[is_on].max()
         return supplies

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from ifc_adapter.terms import Kind, Role
+from topology.drawn import drawn_diameter
 from topology.graph import Link
 from topology.heating.pipework import SIDES, Chain, Pipework, Use
-from topology.served import drawn_diameter
 
 SHORTEST_LOOP = 10.0  # m
 WIDEST_OPEN_PAIR = 3.0  # m

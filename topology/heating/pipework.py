@@ -9,10 +9,10 @@ from typing import NamedTuple
 from ifc_adapter.records import Element, Model
 from ifc_adapter.shapes import Point
 from ifc_adapter.terms import Role, Service
+from topology.drawn import drawn_diameter
 from topology.families import Families
 from topology.graph import Link, PortGraph
 from topology.remarks import Remarks
-from topology.served import drawn_diameter
 
 GENERATORS = (Role.HEAT_GENERATOR, Role.SOURCE)
 PLAIN = (Role.PIPE, Role.FITTING)
