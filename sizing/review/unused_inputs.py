@@ -10,7 +10,7 @@ from ifc_adapter.input_table import EVERY_ROLE, PROPERTIES
 from ifc_adapter.inputs import NO_INPUTS, Inputs
 from ifc_adapter.model_values import AS_INPUTS
 from ifc_adapter.records import Element, Model
-from ifc_adapter.terms import Role
+from ifc_adapter.terms import Kind, Role
 from sizing.properties import ElementTable, Property, Status
 from sizing.results import SystemResult
 from sizing.review.uses import USES, Place
@@ -58,7 +58,9 @@ def unused_inputs(
         if (prop := ECHOES.get(field)) and prop in results.columns:
             entry = PROPERTIES[field]
             for index, used in zip(calculated, results.columns[prop][calculated].tolist(), strict=True):
-                if _differs(value, used) and not said.of(entry.name, model.elements[index]):
+                # A generator's HeatLoad is what it can give, and its result what the circuits take.
+                is_output = field == "heat_load" and model.elements[index].role is Role.HEAT_GENERATOR
+                if _differs(value, used) and not is_output and not said.of(entry.name, model.elements[index]):
                     shown = {"given": entry.shown(value), "used": entry.shown(used)}
                     remarks.add("unused-input/changed", [index], about=entry.name, **shown)
     return remarks.findings()
@@ -115,6 +117,8 @@ def _remark_on_idle(
         remarks.add("unused-input/some", idle, about=entry.name)
     for stronger in GIVES_WAY_TO.get(field, ()):
         both = [index for index in calculated if getattr(model.elements[index].inputs, stronger) is not None]
+        if field == "room_heat_load":  # a flat station has one load for tapping and one for its flat
+            both = [index for index in both if model.elements[index].kind is not Kind.FLAT_STATION]
         cause = "outweighed" if len(both) == len(calculated) else "outweighed_some"
         remarks.add(f"unused-input/{cause}", both, about=entry.name, stronger=PROPERTIES[stronger].name)
 
