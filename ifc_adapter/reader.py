@@ -24,6 +24,7 @@ from ifc_adapter.extraction.remarks import (
     doubted_values,
     existing_pipes,
     left_out,
+    several_taps,
 )
 from ifc_adapter.extraction.sleeves import without_sleeves
 from ifc_adapter.geometry import Geometry, with_bodies
@@ -111,6 +112,7 @@ def _assemble(
         *existing_pipes(drafts, elements, options.keep_existing),
         *counted_once(sorted(chain(copies, *(r.merged for r in readers)), key=lambda group: group[0].global_id)),
         *doubted_values(drafts, elements),
+        *several_taps(drafts, elements),
         *abbreviated(drafts, elements),
         *resolver.findings(),
         *_idle_rules([rule.select for number, rule in enumerate(options.rules) if number not in matched]),

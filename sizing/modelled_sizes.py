@@ -117,7 +117,11 @@ def size_as_modelled(
     guess = _by_inches(material, outer, own) if may_be_nominal else None
     guess = guess or (_by_dn(own, outer) if may_be_nominal and material not in PLASTICS else None)
     if size := found or guess or (_by_outer(every, outer) if is_assumed else None):
-        is_estimated = not found or (known.series not in USUAL_SERIES)
+        # A pressure class tells a plastic pipe's wall, and nothing of a metal one's.
+        is_other_series = known.series not in USUAL_SERIES and (
+            material == "plastic" or known.series[:3] in ("sch", "typ")
+        )
+        is_estimated = not found or is_other_series
         return Size(size.dn, size.outer_mm * MILLIMETRE, size.inner_mm * MILLIMETRE, is_estimated)
     if not outer:
         bore = known.nominal or 0.0

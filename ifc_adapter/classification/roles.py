@@ -24,7 +24,7 @@ class Verdict(NamedTuple):
     suggested_fixture: str = ""
     """What an abbreviation hints at, where little else speaks for it."""
     has_more_in_it: bool = False
-    """Its name adds a second device with a loss of its own: "stop valve with water meter"."""
+    """Its name adds a second device with a loss of its own: "stop valve with water meter". Or further taps."""
 
     @property
     def is_plain(self) -> bool:
@@ -54,6 +54,8 @@ def identify(
                 foreign = next((f'{place} "{m.quote}"' for m in matches if m.meaning.group == "foreign"), "")
     stated = rule.predefined.get(predefined)
     if stated and (best is None or _overrules(stated, best.thing)):
+        if best and stated.role is Role.FITTING:
+            stated = stated._replace(rank=max(stated.rank, best.thing.rank))
         return Verdict(stated, f"predefined type {predefined}", "" if stated.rank >= USUAL else foreign)
     if best is None or (best.thing.rank <= WEAK and rule.default and not _is_variant(best.thing, rule.default)):
         return Verdict(rule.default or UNKNOWN, f"class {ifc_class}", foreign)
@@ -62,11 +64,13 @@ def identify(
         thing = thing._replace(kind=thing.kind or stated.kind)
     is_inline = thing.group in ("valve", "inline")
     has_more = is_inline and any(_adds_a_device(vocabulary.things.find(text), thing) for _, text in texts)
+    if thing.role is Role.FIXTURE:
+        has_more = any(vocabulary.names_a("several_taps", text) for _, text in texts)
     return Verdict(thing, best.reason, foreign, has_more_in_it=has_more)
 
 
 def _adds_a_device(matches: Sequence[Match[Thing]], taken: Thing) -> bool:
-    is_included = False
+    is_included = True
     for thing in (match.meaning for match in matches):
         if thing.group == "link":
             is_included = thing == WITH

@@ -6,8 +6,12 @@ _DESIGNATIONS = (
     (re.compile(r"(?<![a-z])SDR[ _-]?(\d{1,2}(?:[.,]\d)?)(?!\d)", re.IGNORECASE), "sdr {}"),
     (re.compile(r"(?<![a-z])sch(?:edule|ed)?\.?[ _-]?(\d{1,3})(?!\d)", re.IGNORECASE), "sch {}"),
     (re.compile(r"(?<![a-z])(?:type|typ|tipo)[ _-]([KLM])(?![a-z])", re.IGNORECASE), "type {}"),
+    (re.compile(r"(?:copper ?- ?|B ?88,? )([KLM])(?![a-z])", re.IGNORECASE), "type {}"),
     (re.compile(r"(?<![a-z])(cpvc)", re.IGNORECASE), "{}"),
     (re.compile(r"sold[aá](vel)", re.IGNORECASE), "solda{}"),
+    # Of these the catalogue has no wall, so the bore is an estimate.
+    (re.compile(r"(?<![a-z])PN[ _-]?(\d\d)(?!\d)", re.IGNORECASE), "pn {}"),
+    (re.compile(r"(?<![a-z])(u?pvc|hdpe|pe[ -]?(?:hd|80|100))(?![a-z])(?![ -]coated)", re.IGNORECASE), "{}"),
 )
 
 

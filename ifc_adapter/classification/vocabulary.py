@@ -42,6 +42,7 @@ _PLACES = (
     "new",
     "no_phase",
     "casing",
+    "several_taps",
 )
 _LANGUAGE = re.compile("[a-z]{2}|all|nordic")
 

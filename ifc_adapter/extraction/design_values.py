@@ -15,7 +15,7 @@ from ifc_adapter.terms import HEATERS, REGULATING, Kind, Role, Service
 
 KV_PER_CV = 0.865
 USUAL_SUPPLY, USUAL_HOT_WATER = 70.0, 60.0
-RATING_POINTS = ((75.0, 65.0), (90.0, 70.0))
+RATING_POINTS = ((75, 65), (90, 70), (82, 71))
 LEAST_SPREAD = 2.0
 
 _TEMPERATURE = Sort("temperature", 25, 95, (1,))
@@ -158,6 +158,7 @@ class DesignValues:
         stated = list(draft.facts.get("hot_water_temperature", ()))
         if role is Role.HEATER:
             stated += [fact for fact in draft.facts.get("supply_temperature", ()) if "outlet" in fact.name.lower()]
+            stated += draft.facts.get("leaving_temperature", ())
         if own := first(stated):
             return own
         if (most := first(stated, may_be_a_range=True)) and most.value < USUAL_HOT_WATER:
@@ -172,7 +173,7 @@ class DesignValues:
         is_of_type = any(
             fact.is_of_type for stated in own.values() for fact in stated if supply and fact.origin == supply.origin
         )
-        is_rating = supply and back and is_of_type and (supply.value, back.value) in RATING_POINTS
+        is_rating = supply and back and is_of_type and (round(supply.value), round(back.value)) in RATING_POINTS
         return (None, None) if is_rating else (supply, back)
 
     def _heating_temperatures(self, draft: Draft, role: Role) -> Values:

@@ -67,7 +67,8 @@ def finish(draft: Draft, resolver: InputResolver, places: Mapping[Place | None, 
         reasons=Reasons(role_reason, service_reason, fixture_reason),
         file=draft.file,
         entity_id=draft.number,
-        is_vague=not stated and (draft.verdict.has_more_in_it or thing.rank <= _vague_up_to(thing)),
+        is_vague=not stated
+        and ((draft.verdict.has_more_in_it and role is not Role.FIXTURE) or thing.rank <= _vague_up_to(thing)),
     )
 
 

@@ -13,6 +13,8 @@ IN_THE_FLOOR = 0.15
 """In m: a pipe so little under its storey's level lies in the screed."""
 TALLEST_STOREY = 8.0
 _NEGATIVE = re.compile(r"(?:^|[\s_(])[-−U]0?[1-9](?![\d.,])")
+_LETTERED = re.compile(r"B ?0?[1-9]\b")
+"""Asked only where nothing else tells the ground, since it may also be a block's letter."""
 
 
 class Level(NamedTuple):
@@ -61,7 +63,7 @@ def _ground(levels: Sequence[Level], terrain: float | None, reference: float | N
     if reference and low <= reference <= high:
         return reference
     above = (level for level in levels if level.above_ground or level.is_named_above_ground)
-    unsigned = (level for level in levels if not _NEGATIVE.search(level.names))
+    unsigned = (level for level in levels if not (_NEGATIVE.search(level.names) or _LETTERED.match(level.names)))
     return next(above, next(unsigned, levels[0])).height
 
 

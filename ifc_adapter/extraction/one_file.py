@@ -66,7 +66,7 @@ class FileReader:
         self._inputs = InputSets(index, self._relations, self._units, options.keys)
         marked = (*self._wiring.ports_of, *self._inputs.given_a_role())
         self._subjects, rules_on = find_subjects(index, vocabulary, options.rules, marked)
-        self._coverings = loose_coverings(index, self._relations)
+        self._coverings = loose_coverings(index, vocabulary, self._relations)
         self._facts = facts = FactReader(index, self._units, self._profile, self._sets_that_matter())
         self._services = ServiceReader(file, vocabulary, facts, self._material_and_layers)
         of_building, metre = self._facts_of("IfcBuilding", "IfcProject"), self._units.length
@@ -174,11 +174,10 @@ class FileReader:
         for draft in drafts:
             stage, reason = self._life_cycle.stage(draft.facts)
             for whole in wholes_above(draft.number, wholes) if draft.number in wholes else ():
-                of_whole = self._life_cycle.stage(self._facts.facts(self._relations.sets.get(whole, ())))
-                if of_whole[0] in (Stage.DEMOLISHED, Stage.TEMPORARY) or not reason:
-                    stage, reason = of_whole if stage in (Stage.NEW, Stage.EXISTING) else (stage, reason)
+                if not reason:
+                    stage, reason = self._life_cycle.stage(self._facts.facts(self._relations.sets.get(whole, ())))
             draft.is_existing = stage is Stage.EXISTING
-            if stage in (Stage.DEMOLISHED, Stage.TEMPORARY) and "role" not in draft.ruled:
+            if stage not in (Stage.NEW, Stage.EXISTING) and "role" not in draft.ruled:
                 self.left_out[stage.value, reason].append(draft)
             else:
                 kept.append(draft)

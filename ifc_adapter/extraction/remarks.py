@@ -84,6 +84,17 @@ def _on(key: str, drafts: Sequence[Draft], **values: object) -> Finding:
     return report(key, [draft.global_id for draft in drafts], names=names, count=len(drafts), **values)
 
 
+def several_taps(drafts: Sequence[Draft], elements: Sequence[Element]) -> Iterator[Finding]:
+    named = ((draft, elements[draft.index]) for draft in drafts if draft.verdict.has_more_in_it)
+    open_ones = [
+        draft
+        for draft, element in named
+        if element.role is Role.FIXTURE and not (element.inputs.design_flow_cold or element.inputs.design_flow_hot)
+    ]
+    if open_ones:
+        yield _on("assumed-fixture/several", open_ones)
+
+
 def doubted_phases(by_word: Iterable[Mapping[str, Sequence[Draft]]]) -> Iterator[Finding]:
     return (
         _on("left-out/doubted", drafts, word=word) for of_file in by_word for word, drafts in of_file.items() if drafts

@@ -71,7 +71,9 @@ def find_sleeves(
         if not draft.ifc_class.name.startswith("IfcDuct") and "role" not in draft.ruled
     ]
     casings = [
-        d for d in drafts if d.verdict.thing.role in _MAY_BE_SLEEVES and is_casing(d.texts) and "role" not in d.ruled
+        d
+        for d in drafts
+        if d.verdict.thing.role in (Role.PIPE, Role.UNKNOWN) and is_casing(d.texts) and "role" not in d.ruled
     ]
     shapes = geometry.pipes([*(draft.number for draft, _, _ in named), *coverings])
     return [

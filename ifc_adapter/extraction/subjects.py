@@ -38,13 +38,14 @@ def find_subjects(
     return sorted(subjects.union(numbers[is_element].tolist())), rules_on
 
 
-def loose_coverings(index: Index, relations: Relations) -> list[int]:
+def loose_coverings(index: Index, vocabulary: Vocabulary, relations: Relations) -> list[int]:
     """Return the coverings that may be insulation, and that no relation puts on an element."""
     numbers = index.numbers("IfcCovering")
     related = [covering for coverings in relations.coverings.values() for covering in coverings]
     table = index.table(numbers[~np.isin(numbers, related)])
     rows = zip(table.numbers.tolist(), table.texts(PREDEFINED_COVERING), strict=True)
-    return [number for number, predefined in rows if predefined in _MAY_INSULATE]
+    likely = [number for number, predefined in rows if predefined in _MAY_INSULATE]
+    return [number for number, names in _named(index, likely) if not vocabulary.names_a("casing", names)]
 
 
 def _named_furniture(index: Index, vocabulary: Vocabulary) -> Iterator[int]:

@@ -22,6 +22,8 @@ def element_with(ifc_class, name, values, set_name="Set", **options):
         ("Pset_PipeSegmentTypeCommon", {"Status": "TEMPORARY"}, "temporary"),
         ("Pset_PipeSegmentTypeCommon", {"Status": "Active"}, "new"),
         ("Phasen", {"Phase erstellt": "Bestand", "Phase abgebrochen": "Neue Konstruktion"}, "demolished"),
+        ("Workflow", {"Status": "To be removed"}, "unsure"),
+        ("Clash review", {"Status": "Existing"}, "new"),
         ("Pset_Approval", {"Status": "Temporary"}, "new"),
         ("Phasen", {"Phase erstellt": "Bestand", "Phase abgebrochen": "Keine"}, "existing"),
         ("Phasing", {"Phase Created": "Phase 2", "Phase Demolished": "Phase 2"}, "temporary"),
@@ -60,6 +62,19 @@ def test_an_assemblys_status_reaches_its_parts():
     made.properties(whole, "Pset_ElementAssemblyCommon", {"Status": "DEMOLISH"})
     made.add("IfcRelAggregates", RelatingObject=whole, RelatedObjects=[made.add("IfcPipeSegment", "Pipe")])
     assert not made.read().elements
+    made.properties(made.file.by_type("IfcPipeSegment")[0], "Pset_PipeSegmentTypeCommon", {"Status": "NEW"})
+    assert made.only().name == "Pipe"
+
+
+def test_an_unknown_phase_on_a_few_elements_is_asked_about():
+    made = Handmade()
+    pipes = [made.add("IfcPipeSegment", name) for name in "ABC"]
+    made.properties(pipes[0], "Phasing", {"Phase Demolished": "Yok"})
+    assert keys(made.read()) == ["left-out/unsure"]
+
+
+def test_a_basin_with_several_taps_is_asked_about():
+    assert in_line("IfcSanitaryTerminal", "Waschrinne 6 Plätze")[1] == ["assumed-fixture/several"]
 
 
 @pytest.mark.parametrize(("second", "count"), [("Cold water", 2), ("Hot water", 1)])
@@ -95,7 +110,9 @@ def test_a_casing_is_no_pipe_but_a_pipe_in_one_is():
 
 def test_rules_free_an_existing_pipe_and_bring_back_a_demolished_one():
     rule = {"select": "IfcPipeSegment", "LockDiameter": False}
-    pipe, _ = element_with("IfcPipeSegment", "Pipe", {"Status": "EXISTING"}, keep_existing=True, rules=[rule])
+    pipe, _ = element_with(
+        "IfcPipeSegment", "Pipe", {"Status": "EXISTING"}, "Pset_PipeSegmentTypeCommon", keep_existing=True, rules=[rule]
+    )
     assert pipe.inputs.lock_diameter is False
     rule = {"select": "IfcValve", "Role": "check_valve"}
     assert element_with("IfcValve", "Valve", {"Status": "DEMOLISH"}, rules=[rule])[0].role == "check_valve"
@@ -232,6 +249,7 @@ def in_line(ifc_class, name, ports=2, **attributes):
         ("IfcPipeFitting", "Orifice flange", "apparatus", True),
         ("IfcFilter", "Filter mit Druckminderer", "apparatus", True),
         ("IfcValve", "Stop valve with water meter", "shutoff_valve", True),
+        ("IfcFilter", "Filter-Druckminderer-Kombination", "apparatus", True),
         ("IfcValve", "Absperrventil vor Filter", "shutoff_valve", False),
         ("IfcPipeFitting", "Pressfitting", "fitting", False),
     ],
