@@ -40,7 +40,7 @@ def system_result(system: System, state: State, balanced: Balance, done: SizedCi
         valves=tuple(valve.setting for valve in done.valves),
         pump=done.pump,
         heat_loss=float(state.heat_loss.sum()),
-        supply_temperature=system.options.temperature,
+        supply_temperature=_supply_temperature(system, state),
         return_temperature=float(np.average(done.outlet_temperature[is_last], weights=state.flow[is_last])),
         volume=float(water_volume(sections, sizes.bore[sections.parts.section])[layout.carries_return].sum()),
         modelled_volume=float(modelled_volume(sections, sizes)[layout.carries_return].sum()),
@@ -79,6 +79,14 @@ def columns(system: System, state: State, done: SizedCirculation) -> list[Column
         *valve_columns([valve.setting for valve in done.valves]),
         *pump_columns([done.pump]),
     ]
+
+
+def _supply_temperature(system: System, state: State) -> float:
+    """Heaters in parallel that hold different temperatures give their mixture."""
+    by_heater = system.temperatures.by_heater
+    if system.layout.mixer is not None or len(set(by_heater)) == 1:
+        return system.options.temperature
+    return float(state.unit_shares @ by_heater)
 
 
 def _temperatures(system: System, state: State, drop: FloatArray, section: IntArray) -> FloatArray:

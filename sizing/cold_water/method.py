@@ -135,6 +135,8 @@ def _stretches(
             at_fault = shafts.only_at(air.place[warmed])
             beside = shafts.warm.elements[at_fault.beside.warm[at_fault.beside.place == air.place[worst]]]
             thickness = at_fault.curing_thickness(limit)
+            legal = heat.default_insulation(np.nan_to_num(results.numbers(Property.INNER_DIAMETER)[beside])).max()
+            thickness = thickness and max(thickness, float(legal))
             cause += "" if thickness else "_apart"
             values |= {
                 "warm": listed(model.elements[index].label for index in beside.tolist()),

@@ -91,12 +91,16 @@ def member_indices(loads: Sequence[RingLoad]) -> IntArray:
 
 
 def _pairs(served: Sequence[tuple[int, Demand]]) -> list[list[tuple[int, float]]]:
-    """Return every choice of the two largest fixtures, each with all continuous draws."""
+    """Return every choice of the two largest fixtures, each with all continuous draws; and the other load cases."""
+    apart = [(at, demand) for at, demand in served if demand.load_case]
+    served = [(at, demand) for at, demand in served if not demand.load_case]
+    reels = [(at, demand.flow) for at, demand in apart if demand.load_case == "fire"]
+    cases = [[(at, demand.flow)] for at, demand in apart] + [list(pair) for pair in combinations(reels, 2)]
     steady = [(at, demand.flow) for at, demand in served if demand.is_continuous]
     others = [(at, demand.flow) for at, demand in served if not demand.is_continuous]
     pairs = list(combinations(others, min(2, len(others))))
     largest = max(sum(flow for _, flow in pair) for pair in pairs)
-    return [[*steady, *pair] for pair in pairs if sum(flow for _, flow in pair) >= largest * (1 - 1e-9)]
+    return cases + [[*steady, *pair] for pair in pairs if sum(flow for _, flow in pair) >= largest * (1 - 1e-9)]
 
 
 def _rough_losses(lengths: FloatArray, draws: FloatArray) -> FloatArray:

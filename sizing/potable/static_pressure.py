@@ -42,7 +42,9 @@ def static_findings(setup: Setup, choice: Choice, remarks: Remarks) -> Iterator[
         at_giver = PER_METRE * pressures.source_height if origin == NONE else level[origin]
         least = math.ceil((needs[origin] - at_giver) / STEP) * STEP
         most = math.floor((limit + level[over[0]] - at_giver + SLACK) / STEP) * STEP
-        cause = "zones" if least > most else "setting" if giver.role in (Role.PRESSURE_REDUCER, Role.BOOSTER) else "fit"
+        # No setting of a booster helps where more than that reaches it.
+        is_set = giver.role is Role.PRESSURE_REDUCER or (giver.role is Role.BOOSTER and head[origin] <= at_giver + most)
+        cause = "zones" if least > most else "setting" if is_set else "fit"
         is_open_reducer = giver.role is Role.PRESSURE_REDUCER and giver.inputs.outlet_pressure is None
         fixtures = [elements[index] for index in dict.fromkeys(pressures.end_element[over].tolist())]
         yield report(

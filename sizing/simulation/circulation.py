@@ -80,7 +80,8 @@ def _system(
     heat_loss = max(-float(found.solution.heat_loss[found.heaters].sum()), 0.0)
     power = _pump_power(built, controls, options, found, remarks)
     returning = float(found.solution.inlet_temperature[found.heaters].min())
-    leaving = float(found.solution.outlet_temperature[found.heaters].min()) if found.bypass is None else aim.outlet
+    outlets, flows = found.solution.outlet_temperature[found.heaters], np.abs(found.solution.flow[found.heaters])
+    leaving = float(np.average(outlets, weights=flows + 1e-12)) if found.bypass is None else aim.outlet
     figures = [
         Figure("supply_temperature", "At the heater's outlet", "Am Austritt des Erwärmers", leaving, "°C"),
         Figure("return_temperature", "Back at the heater", "Zurück am Erwärmer", returning, "°C"),

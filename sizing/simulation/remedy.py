@@ -121,7 +121,8 @@ class Search:
         for ring in layout.rings:
             used[ring.section] = used[list(ring.members)].max()
         own = np.maximum(-self._risers.lowest(-used), layout.hot.largest_along(used)[layout.last_hot])
-        back = np.maximum(layout.back.largest_along(used)[layout.first_return], used[layout.is_feed].max(initial=0))
+        off_the_trees = used[~layout.is_hot & ~layout.is_return].max(initial=0)
+        back = np.maximum(layout.back.largest_along(used)[layout.first_return], off_the_trees)
         return Need(own, np.maximum(own, back))
 
     def _for_the_return(self, trial: Operation, need: Need) -> FloatArray:

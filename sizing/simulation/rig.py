@@ -211,9 +211,10 @@ class Rig:
         self, setup: Setup, bridge: Bridge, solution: Solution, heaters: list[int], bypass: int | None
     ) -> Operation:
         first = self._pieces.first
-        lowest = np.full(len(self._sections), setup.temperature)
+        lowest = np.full(len(self._sections), np.nan)
         coldest = np.minimum(solution.inlet_temperature, solution.outlet_temperature)
         np.fmin.at(lowest, self._sections.parts.section, bridge.by_part(coldest))
+        lowest = np.nan_to_num(lowest, nan=max(setup.temperature, *self.built.system.temperatures.by_heater))
         layout = self.built.layout
         if layout.detours and bypass is not None and self.built.system.temperatures.stored <= setup.temperature:
             # The mixer has shut its bypass, as it does for disinfection.

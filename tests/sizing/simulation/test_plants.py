@@ -127,3 +127,14 @@ def test_flows_and_cooling_agree_with_pandapipes(name, divided):
         assert run.pipes(key)[0]["Flow"] * 983 == approx(theirs[key][0], rel=0.02), key
     for key in ("riser 1", "riser 2"):
         assert 60 - run.pipes(key)[-1]["OutletTemperature"] == approx(60 - theirs[key][1], rel=0.02), key
+
+
+def test_unequal_heaters_give_their_mixture():
+    net = plants.parallel_heaters()
+    net.set("heater 1", SetTemperature=70)
+    run = Simulated(net)
+    assert 60 < min(end.temperature for end in run.state.ends) < run.figure("supply_temperature") < 70
+
+
+def test_the_search_warms_the_legs_to_heaters_in_parallel_too():
+    assert "no-remedy/any_pump" not in Simulated(plants.parallel_heaters(), disinfection=True).causes
