@@ -10,6 +10,7 @@ from ifc_adapter.records import Element
 from ifc_adapter.terms import Role
 from sizing.catalogue import Catalogue
 
+_RUNNING_ID = re.compile(r":\d{5,}$")
 _SIZE = re.compile(r"(?:dn ?|^ ?)(\d{2,3})\b")
 
 
@@ -29,7 +30,7 @@ def stated_product(element: Element, catalogue: Catalogue, dn: int) -> StatedPro
     """Return what a valve's names say that it is, or None if any valve of its role may stand there."""
     if element.role is Role.RADIATOR:
         return None
-    stated = _read(element.name, element.type_name, tuple(catalogue.valves), dn)
+    stated = _read(_RUNNING_ID.sub("", element.name), element.type_name, tuple(catalogue.valves), dn)
     is_other_kind = element.kind is not None or (element.role is Role.SHUTOFF_VALVE and not _is_plain(element))
     return stated or (StatedProduct(_without_numbers(element.type_name or element.name)) if is_other_kind else None)
 

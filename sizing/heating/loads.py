@@ -4,12 +4,14 @@ import tomllib
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from findings import listed
 from ifc_adapter.records import Element, Model
+from ifc_adapter.shapes import length_of
 from ifc_adapter.terms import Role
 from sizing.heating.options import HeatingOptions, HouseType
 from sizing.heating.ratings import output_at, rated_output
@@ -44,9 +46,26 @@ def room_temperature(model: Model, element: Element, options: HeatingOptions) ->
     return stated.value if stated else options.room_temperature
 
 
+def _with_loops_in_their_rooms(model: Model, network: HeatingNetwork) -> Model:
+    """Return the model with the pipe that stands for each loop in the room that holds most of the loop, or in none."""
+    loops = [consumer for zone in network.zones for consumer in zone.consumers if consumer.body]
+    elements = list(model.elements) if loops else []
+    for loop in loops:
+        lengths: dict[tuple[int | None, float | None], float] = defaultdict(float)
+        for pipe in (model.elements[index] for index in loop.body if model.elements[index].is_pipe):
+            lengths[pipe.space, pipe.inputs.room_heat_load] += length_of(pipe.axis) or pipe.modelled.length or 1.0
+        space, load = max(lengths, key=lengths.__getitem__, default=(None, None))
+        own = elements[loop.element]
+        # A load that is given to no room but to this very pipe stays.
+        load = own.inputs.room_heat_load if load is None and own.space in (None, space) else load
+        elements[loop.element] = own._replace(space=space, inputs=replace(own.inputs, room_heat_load=load))
+    return replace(model, elements=tuple(elements)) if loops else model
+
+
 class Loads:
     def __init__(self, model: Model, network: HeatingNetwork, options: HeatingOptions, remarks: Remarks) -> None:
-        self.model, self.network, self.options, self.remarks = model, network, options, remarks
+        self.model = _with_loops_in_their_rooms(model, network)
+        self.network, self.options, self.remarks = network, options, remarks
         self.by_rating: set[int] = set()
         """The radiators whose load is what their rating gives."""
         self._doubted: list[int] = []

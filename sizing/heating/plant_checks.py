@@ -66,6 +66,9 @@ def check_temperatures(
         own = regime.by_consumer[consumer]
         if consumer.sink is Sink.FLOOR_LOOP and inlet > HOTTEST_FLOOR:
             remarks.add("hot-floor", [consumer.element], limit=HOTTEST_FLOOR)
+        elif consumer.sink is Sink.FLOOR_LOOP and inlet > own.supply.value + SAME_TEMPERATURE:
+            is_said = own.supply.source is Source.INPUT and own.supply.element != NONE
+            remarks.add("hot-floor/design", [consumer.element] * (not is_said), inlet=inlet, wanted=own.supply.value)
         if consumer.sink is Sink.CHARGING or need.between_taps:
             remarks.add("low-heat-output/cold_charging", [consumer.element] * (inlet < COLDEST_CHARGING), inlet=inlet)
         is_stated = own.supply.source is Source.INPUT and own.supply.element != NONE

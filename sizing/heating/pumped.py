@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ from sizing.heating.state_losses import StateLosses
 from sizing.heating.stations import Drive, Station, find_drive, pump_parts, worst_generator
 from sizing.hydraulics import loss_by_part
 from sizing.insulation import BASEMENT_AIR, part_insulation
-from sizing.pumps import head, pump_duty
+from sizing.pumps import head, named_pump, pump_duty
 from sizing.results import PumpDuty
 from sizing.section_results import SizedSections
 from sizing.simulation.pipe_heat import PipeHeat
@@ -46,6 +47,8 @@ class _Pressures(NamedTuple):
     mixer_throttling: FloatArray
     throttling: FloatArray
     """By part, with that of the mixers."""
+    surplus: FloatArray
+    """By consumer: by how much the pumps could give less."""
 
 
 def size_pumped(
@@ -85,7 +88,7 @@ def size_pumped(
         throttling[circuits.sections.offsets[leg.generator.first]] += max(-leg.pressure, 0.0)
         remarks.add("missing-balancing-valve/generator", [leg.generator.element] * (-leg.pressure >= WORTH_A_VALVE))
 
-    circles = _circles(model, catalogue, circuits, demand, found.drive, _shielded(circuits, regulators), remarks)
+    circles = _circles(model, catalogue, circuits, demand, found, _shielded(circuits, regulators), remarks)
     heat, thickness = _pipe_heat(model, circuits, found.sized, options, remarks)
     heat_loss = heat.transfer * circuits.sections.parts.length * (outlet - heat.ambient)
     heat_loss[demand.section_flow[circuits.sections.parts.section] <= 0] = 0.0
@@ -139,7 +142,16 @@ def _pressures(
     circuit_loss, at_mixers = losses.along(), np.zeros(len(part_loss))
     at_mixers[list(drive.throttling)] = list(drive.throttling.values())
     throttling = share_out(circuits, valves, drive.available + buoyancy - circuit_loss, reserve, held)
-    return _Pressures(sized, part_loss, valves, circuit_loss, drive, at_mixers, throttling + at_mixers)
+    return _Pressures(
+        sized,
+        part_loss,
+        valves,
+        circuit_loss,
+        drive,
+        at_mixers,
+        throttling + at_mixers,
+        drive.available - circuit_loss - reserve,
+    )
 
 
 def _reserves(
@@ -196,11 +208,11 @@ def _circles(
     catalogue: Catalogue,
     circuits: Circuits,
     demand: Demand,
-    drive: Drive,
+    found: _Pressures,
     is_shielded: BoolArray,
     remarks: Remarks,
 ) -> list[Circle]:
-    parts = circuits.sections.parts
+    parts, drive = circuits.sections.parts, found.drive
 
     def duty(part: int, is_missing: bool, pressure: float, generator: Generator) -> PumpDuty:
         section, element = parts.section[part], None if is_missing else int(parts.element[part])
@@ -211,9 +223,16 @@ def _circles(
             cause = "open_ends" if generator.is_open_end else "heating"
             remarks.add(f"missing-pump/{cause}", [generator.element])
         load = float(demand.section_load[section])
-        return pump_duty(
-            model, catalogue, "heating", element, flow, pressure, warmth, remarks, origin=generator.element, load=load
-        )
+        judge = partial(pump_duty, model, catalogue, "heating", element, origin=generator.element, load=load)
+        served = circuits.served(section)
+        homes = np.unique(demand.home[served]).tolist()
+        if len(homes) < 2 or not named_pump(model, element):
+            return judge(flow, pressure, warmth, remarks)
+        # The largest flow and the highest pressure may belong to different states, so a given pump is held to each.
+        for home in homes:
+            unneeded = max(float(found.surplus[served[demand.home[served] == home]].min()), 0.0)
+            judge(float(demand.states[home].flow[section]), pressure - unneeded, warmth, remarks)
+        return judge(flow, pressure, warmth, Remarks(model))
 
     circles = []
     for station in drive.stations:

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from sizing.heating.circuits import Circuits
 from sizing.heating.either_or import find_diverters, with_own_temperature
 from sizing.heating.mixing import mixing_borders
 from sizing.heating.options import HeatingOptions
-from sizing.heating.statements import Stated, find_statements
+from sizing.heating.statements import Stated, find_statements, speaking_elements
 from topology.heating import Border, Consumer, HeatingNetwork, Sink, Zone
 from topology.networks import NONE
 from topology.remarks import Remarks
@@ -150,10 +151,11 @@ class _ZoneRegimes:
         states = with_own_temperature(circuits, find_diverters(model, circuits, Remarks(model)))
         charges = np.array([consumer.sink is Sink.CHARGING for consumer in zone.consumers])
         self.charged_apart = {n for is_on in states if charges[is_on].all() for n in np.flatnonzero(is_on).tolist()}
-        self.supplies = find_statements(model, circuits, mixing, lambda element: element.inputs.supply_temperature)
-        self.spreads = find_statements(model, circuits, mixing, lambda element: element.inputs.spread)
-        self.model_supplies = find_statements(model, circuits, mixing, _modelled_supply)
-        self.model_spreads = find_statements(model, circuits, mixing, _modelled_spread)
+        find = partial(find_statements, model, circuits, mixing, speaking_elements(model, circuits))
+        self.supplies = find(lambda element: element.inputs.supply_temperature)
+        self.spreads = find(lambda element: element.inputs.spread)
+        self.model_supplies = find(_modelled_supply)
+        self.model_spreads = find(_modelled_spread)
         self.mixer_of: dict[int, Border] = {
             n: border for border in mixing for n in circuits.served(border.feed).tolist()
         }

@@ -11,6 +11,7 @@ from ifc_adapter.records import Model
 from sizing.heating.circuits import Circuits
 from sizing.heating.demand import CHARGING, HEATING, TAPPING, ends_of
 from sizing.heating.design import Circle, ZoneDesign
+from sizing.heating.needs import flow_for
 from sizing.heating.pumped import is_pushed_from_outside
 from sizing.hydraulics import modelled_volume, water_volume
 from sizing.properties import Column, Property
@@ -188,9 +189,7 @@ def _system(model: Model, design: ZoneDesign, circle: Circle, name: str) -> Syst
     if circuits.zone.ties:
         rows = _with_signs(rows, demand.states[0].flow[chosen])
     section = sections.parts.section[circle.part]
-    served = circuits.served(section)
-    is_whole = design.by_gravity or (len(served) == len(circuits.consumers) and not demand.admixed)
-    returned = float(np.average(demand.outlet[served], weights=demand.flow[served]))
+    supply, returned = _temperatures_at(design, int(section))
     return SystemResult(
         name=name,
         kind="heating",
@@ -204,12 +203,23 @@ def _system(model: Model, design: ZoneDesign, circle: Circle, name: str) -> Syst
         pump=circle.duty,
         heat_load=float(demand.section_load[section]),
         heat_loss=float(heat_loss[chosen].sum()),
-        supply_temperature=demand.supply_temperature if is_whole else float(demand.inlet[served].max()),
-        return_temperature=demand.return_temperature if is_whole else returned,
+        supply_temperature=supply,
+        return_temperature=returned,
         volume=float(water_volume(sections, sized.sizes.bore[sections.parts.section])[chosen].sum()),
         modelled_volume=float(modelled_volume(sections, sized.sizes)[chosen].sum()),
         figures=circle.figures,
     )
+
+
+def _temperatures_at(design: ZoneDesign, section: int) -> tuple[float, float]:
+    """Return those of flow and return for the water that passes `section`, when it carries most."""
+    demand, circuits = design.demand, design.circuits
+    is_mixed = any(circuits.beyond(border.feed, border.back)[section] for border in demand.admixed)
+    if design.by_gravity or (circuits.count[section] in (0, len(circuits.consumers)) and not is_mixed):
+        return demand.supply_temperature, demand.return_temperature
+    state = max(demand.states, key=lambda state: state.flow[section])
+    own, spread = float(state.temperature[section]), float(flow_for(state.load[section], 1.0) / state.flow[section])
+    return (own, own - spread) if circuits.is_supply[section] else (own + spread, own)
 
 
 def _ways_on_main(model: Model, design: ZoneDesign, number: int, way: Circuit) -> list[Circuit]:

@@ -25,14 +25,29 @@ class Statements(NamedTuple):
     """By consumer: its own, else that of the nearest pump or valve of its circuit, else that of the nearest pipe."""
 
 
+def speaking_elements(model: Model, circuits: Circuits) -> list[int]:
+    """Return the zone's elements for which the user or the model gives any temperature or spread."""
+    return [
+        index
+        for index in np.unique(circuits.sections.parts.element).tolist()
+        if (element := model.elements[index]).inputs.supply_temperature
+        or element.inputs.spread
+        or element.modelled.values.supply_temperature
+    ]
+
+
 def find_statements(
-    model: Model, circuits: Circuits, mixing: Sequence[Border], read: Callable[[Element], float | None]
+    model: Model,
+    circuits: Circuits,
+    mixing: Sequence[Border],
+    speaking: Sequence[int],
+    read: Callable[[Element], float | None],
 ) -> Statements:
     parts, zone = circuits.sections.parts, circuits.zone
-    elements = parts.element.tolist()
-    found = {index: Stated(value, index) for index in set(elements) if (value := read(model.elements[index]))}
+    found = {index: Stated(value, index) for index in speaking if (value := read(model.elements[index]))}
     if not found:
         return Statements(None, [None] * len(circuits.consumers))
+    elements = parts.element.tolist()
     own = [next((found[i] for i in (*item.emitters, *item.members) if i in found), None) for item in circuits.consumers]
     generators = [found[item.element] for item in zone.generators if item.element in found and zone.separator == NONE]
     ends = {index for item in circuits.consumers for index in item.emitters} | {

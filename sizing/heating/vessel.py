@@ -30,6 +30,7 @@ SIZES_L = (8, 12, 18, 25, 35, 50, 80, 100, 140, 200, 250, 300, 400, 500, 600, 80
 # Assumed, for what states no content: litres for each kW of its load.
 EMITTER_L_KW, BUFFER_L_KW, OTHER_L_KW = 10.0, 25.0, 1.0
 _LITRES_IN_NAME = re.compile(r"(?<![\d.,])(\d{1,2}[.,]\d{3}|\d{2,5}) ?(?:l|ltr|lit(?:er|re)s?)\b(?!/)", re.IGNORECASE)
+_SEVERAL_IN_NAME = re.compile(r"\d ?l? ?[/x×*+-] ?[\d.,]+ ?l", re.IGNORECASE)
 
 
 class Vessel(NamedTuple):
@@ -145,6 +146,7 @@ def _content(model: Model, body: Sequence[ZoneDesign], remarks: Remarks) -> floa
             content = (named or per_kw * load / KILOWATT) * LITRE
             if is_buffer and not named:
                 remarks.add("expansion-vessel/buffer", [index], per_kw=BUFFER_L_KW, taken=round(content / LITRE, 6))
+            remarks.add("expansion-vessel/named", [index] * bool(named), litres=named or 0.0)
             assumed += [index] * (not is_buffer)
         total += content
     remarks.add("expansion-vessel/content", assumed, emitter=EMITTER_L_KW, other=OTHER_L_KW)
@@ -152,5 +154,7 @@ def _content(model: Model, body: Sequence[ZoneDesign], remarks: Remarks) -> floa
 
 
 def _litres_in_name(element: Element) -> float | None:
-    found = _LITRES_IN_NAME.search(f"{element.name} | {element.type_name}")
-    return float(re.sub("[.,]", "", found[1])) if found else None
+    """A name such as "800/200 l" or "2 x 500 l" does not say which volume is meant."""
+    text = f"{element.name} | {element.type_name}"
+    found = {float(re.sub("[.,]", "", litres)) for litres in _LITRES_IN_NAME.findall(text)}
+    return found.pop() if len(found) == 1 and not _SEVERAL_IN_NAME.search(text) else None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ifc_adapter.records import Model
 from ifc_adapter.terms import Role
+from sizing.heating.regulating import NEARLY_OPEN
 from sizing.results import SystemResult, ValveSetting
 from writeback.report import words as u
 from writeback.report.systems import figure_facts
@@ -154,7 +155,7 @@ def _setting(words: Words, valve: ValveSetting) -> str:
         return words.quantity(valve.set_pressure, u.WHOLE_HPA)
     if valve.kvs_m3_h:
         size, limit = f"kvs {words.rounded(valve.kvs_m3_h)}", words.number(valve.kv_m3_h, u.ZETA)
-        is_limited = valve.kv_m3_h < 0.99 * valve.kvs_m3_h
+        is_limited = valve.kv_m3_h < NEARLY_OPEN * valve.kvs_m3_h
         return words("balancing.limited", size=size, kv=limit) if is_limited else size
     if valve.preset_label:
         return words.decimals(valve.preset_label)

@@ -128,3 +128,22 @@ def test_a_buffer_in_series_counts_for_the_vessel(name, inputs):
     net.inline("buffer", "buffer_tank", (2, 0, 0), name=name, **inputs)
     figures = {figure.key: figure.value for figure in Run(net).systems[0].figures}
     assert 1000 < figures["water_content"] < 1050
+
+
+@pytest.mark.parametrize("name", ["Pufferspeicher 800/200 l", "Pufferspeicher 2 x 500 l"])
+def test_a_name_with_two_numbers_gives_no_volume(name):
+    net = layouts.two_pipe()
+    net.inline("buffer", "buffer_tank", (2, 0, 0), name=name)
+    assert Run(net).named_by("expansion-vessel/buffer") == {"buffer"}
+
+
+@pytest.mark.parametrize("floor", [0.0, 0.1])
+def test_a_loop_takes_the_load_of_the_room_that_holds_most_of_it(floor):
+    net = Plant("Tails in the hall")
+    net.boiler()
+    rows = [(x, 6 + 0.3 * row, 0.05) for row in range(8) for x in ((1, 4) if row % 2 == 0 else (4, 1))]
+    way = [(0, 0, 1), (1, 0, 1), (1, 0, 0.05), *rows, (0.5, 8.1, 0.05), (0.5, 0, 0.05), (0.5, 0, 0), (0, 0, 0)]
+    net.run("loop", "heating_supply", *way, od=17)
+    net.space("hall", (0, -1, floor), (5, 5.5, 2.5), RoomHeatLoad=300)
+    net.space("room", (0, 5.6, floor), (5, 9, 2.5), RoomHeatLoad=1100)
+    assert Run(net).systems[0].heat_load == 1100

@@ -156,3 +156,26 @@ def test_a_flat_whose_heating_is_not_drawn_is_asked_for():
     heated = Run(net, settings={"element": [{"select": "IfcHeatExchanger", "RoomHeatLoad": 3000}]})
     assert heated["pump"]["DesignFlow"] - run["pump"]["DesignFlow"] == flow(2 * 3000, 20)
     assert not heated.codes & {"assumed-load/flat", "unused-input"}
+
+
+def test_each_pumps_temperatures_carry_its_load():
+    for system in Run(layouts.mixed_circuits(primary_pump=True)).systems:
+        assert system.flow == flow(system.heat_load, system.supply_temperature - system.return_temperature)
+
+
+def test_floors_on_a_radiators_water_are_reported_below_55_degrees_too():
+    net = layouts.floor_heating()
+    net.pair("towel", (2, 0), (2, -1))
+    net.device("towel", "radiator", (2, -1), HeatLoad=300)
+    assert len(Run(net, floor_supply_temperature=35).named_by("hot-floor/design")) == 3
+
+
+def test_a_given_pump_is_held_to_each_state_and_not_to_both_at_once(tmp_path):
+    net = plant_of("diverted", generator="heat_pump")
+    net.set("a cylinder", HeatLoad=8000)
+    net.set("a1", FixedPressureLoss=150)
+    net.set("pump", Product="own")
+    curve = tmp_path / "pumps.toml"
+    curve.write_text("[pumps.own]\nflow_m3_h = [0, 0.4, 1.4, 2.5]\npressure_hpa = [270, 260, 120, 0]\n")
+    run = Run(net, settings={"catalogues": [str(curve)]})
+    assert run["pump"]["PumpPressure"] > 20000 and "weak-pump" not in run.codes
