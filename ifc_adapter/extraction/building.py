@@ -10,8 +10,10 @@ from ifc_adapter.extraction.drafts import Draft, Place, PortDraft
 from ifc_adapter.extraction.input_sets import Stated
 from ifc_adapter.extraction.one_file import FileReader
 from ifc_adapter.shapes import Point
-from ifc_adapter.terms import Role
+from ifc_adapter.terms import HEATING, Role
 
+SCREED = 0.15  # m by which a floor loop may lie below its room
+WIDEST_FLOOR_PIPE = 0.026  # m
 SAME_PLACE = 0.05
 """In m: two exports of one element may differ by rounding, or by a small move between them."""
 SAME_STOREY, SAME_ROOM = 1.0, 2.0
@@ -103,7 +105,7 @@ def _twin(port: PortDraft, ports: Sequence[PortDraft]) -> PortDraft | None:
 
 
 def locate_by_position(readers: Sequence[FileReader], drafts: Sequence[Draft], fixtures: bool) -> None:
-    """Put into the space that they lie in: fixtures if asked, radiators with no load, and all if it has inputs."""
+    """Put into the space that they lie in: fixtures if asked, radiators and floor loops, and all if it has inputs."""
     for reader in readers:
         spaces = sorted(reader.places.spaces.values(), key=attrgetter("global_id"))
         speaking = [space for space in spaces if space.stated.values or space.stated.problems or space.ruled]
@@ -113,6 +115,9 @@ def locate_by_position(readers: Sequence[FileReader], drafts: Sequence[Draft], f
             _put(readers, reader, [draft for draft in drafts if draft.space is None and _lacks_a_load(draft)], heated)
         if speaking:
             _put(readers, reader, [draft for draft in drafts if draft.space is None], speaking)
+        if heated or speaking:
+            loops = [draft for draft in drafts if draft.space is None and _may_be_floor_loop(draft)]
+            _put(readers, reader, loops, list(dict.fromkeys((*heated, *speaking))), lift=SCREED)
 
 
 def _may_be_fixture(draft: Draft) -> bool:
@@ -126,12 +131,25 @@ def _lacks_a_load(draft: Draft) -> bool:
     return draft.modelled.values.heat_output in (None, draft.modelled.values.rated_output)
 
 
-def _put(readers: Sequence[FileReader], owner: FileReader, drafts: Sequence[Draft], spaces: Sequence[Place]) -> None:
+def _may_be_floor_loop(draft: Draft) -> bool:
+    is_level = bool(draft.axis) and abs(draft.axis[0][2] - draft.axis[-1][2]) < SAME_PLACE
+    drawn = draft.modelled.outer_diameter or draft.modelled.profile_diameter or 0.0
+    return is_level and drawn <= WIDEST_FLOOR_PIPE and bool(draft.services & HEATING)
+
+
+def _put(
+    readers: Sequence[FileReader],
+    owner: FileReader,
+    drafts: Sequence[Draft],
+    spaces: Sequence[Place],
+    lift: float = 0.0,
+) -> None:
     points = [_middle(draft) for draft in drafts]
     for file, reader in enumerate(readers):
         asked = [at for at, draft in enumerate(drafts) if draft.file == file and points[at] is None]
         for at, body in zip(asked, reader.geometry.bodies([drafts[at].number for at in asked]), strict=True):
             points[at] = body.box.centre if body else drafts[at].position
+    points = [point and (point[0], point[1], point[2] + lift) for point in points]
     holders = owner.geometry.spaces_holding([space.number for space in spaces], points)
     for draft, holder in zip(drafts, holders, strict=True):
         if holder is not None:
