@@ -43,7 +43,7 @@ def judge(seed: int, folder: Path) -> list[Case]:
     surprises = HEATING if is_heating else DRINKING_WATER
     names = chance.sample(sorted(surprises), chance.choice([1, 2]))
     names = names[:1] if all("inlet" in name for name in names) else names
-    pair, places = Pair(plan, plan), []
+    pair, places = Pair(plan, plan), list[frozenset[str]]()
     for name in names:
         taken = frozenset().union(*places)
         pair = surprises[name](pair._replace(place=taken), random.Random(f"{seed} {name}"))

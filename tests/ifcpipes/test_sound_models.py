@@ -41,8 +41,10 @@ def test_heating_has_notes_only_on_what_it_does_not_state(command):
         "assumed-loss",
         "assumed-product",
         "assumed-pump",
+        "assumed-temperature",
         "assumed-zeta",
         "buoyancy-left-out",
+        "expansion-vessel",
     }
 
 

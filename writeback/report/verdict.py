@@ -86,7 +86,7 @@ def verdict_of(words: Words, run: Run) -> Verdict:
         key, state = "failed", "error"
     elif not run.systems:
         key, state = "empty", "error"
-    elif counts["question"]:
+    elif any(map(is_open, run.findings)):
         key, state = "provisional", "warning"
     elif counts["unsized"]:
         key, state = "partial", "warning"

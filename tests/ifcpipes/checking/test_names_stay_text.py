@@ -85,7 +85,8 @@ def test_bcf(case, archive):
     name, folder, *_ = case
     [topic] = [topic for topic in bcf_topics(folder / archive) if topic["code"] == "dead-leg"]
     assert all(shows(text, name) for text in (topic["topic"].title, topic["topic"].description, *topic["comments"]))
-    assert all(re.fullmatch(r"([-0-9a-f]{36}/)?[a-z.]+", own) for own in zipfile.ZipFile(folder / archive).namelist())
+    names = zipfile.ZipFile(folder / archive).namelist()
+    assert [own for own in names if not re.fullmatch(r"[a-z.]+|[-0-9a-f]{36}/[a-z.]*", own)] == []
 
 
 @pytest.mark.parametrize("book", ["schedule.xlsx", "inputs.xlsx"])

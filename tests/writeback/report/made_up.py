@@ -5,7 +5,7 @@ Every section is 3 m long and loses 3 hPa by friction and 1 hPa in fittings. The
 
 from dataclasses import replace
 
-from findings import Finding, Severity, codes
+from findings import Finding, Severity
 from ifc_adapter.records import Element, Model, Port, Storey
 from ifc_adapter.terms import Role, Service
 from sizing.properties import Column, ElementTable, Property, Status
@@ -60,9 +60,9 @@ class Plant:
         return len(rows) - 1
 
 
-def finding(severity, *elements, text="Something is amiss.", waiver=None):
-    """An English finding under any known code."""
-    return Finding(min(codes()), Severity(severity), text, elements, waiver=waiver)
+def finding(severity, *elements, text="Something is amiss.", waiver=None, code="dead-leg"):
+    """An English finding, by default one that judges the design and so asks nothing."""
+    return Finding(code, Severity(severity), text, elements, waiver=waiver)
 
 
 def made_up_run(risers=3, floors=2, name="", **changes):

@@ -122,8 +122,14 @@ def with_unsized(run, element):
     ("run", "state", "title"),
     [
         (made_up_run(findings=(finding("note"),)), "good", "All checked requirements are met"),
-        (made_up_run(findings=(finding("warning"),)), "warning", "No errors, with points to confirm"),
-        (made_up_run(findings=(finding("note", waiver="Agreed"),)), "warning", "No errors, with points to confirm"),
+        (made_up_run(findings=(finding("warning"),)), "warning", "No errors, with warnings or waivers"),
+        (made_up_run(findings=(finding("note", waiver="Agreed"),)), "warning", "No errors, with warnings or waivers"),
+        (made_up_run(findings=(finding("note", code="assumed-zeta"),)), "warning", "Provisional: questions are open"),
+        (
+            made_up_run(findings=(finding("note", code="assumed-zeta", waiver="Agreed"),)),
+            "good",
+            "All checked requirements are met",
+        ),
         (with_unsized(made_up_run(), 1), "warning", "Calculated in part"),
         (made_up_run(findings=(finding("error"), finding("warning"))), "error", "Requirements not met"),
         (made_up_run(systems=()), "error", "Nothing could be calculated"),

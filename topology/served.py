@@ -1,5 +1,0 @@
-"""Moved to `topology.drawn`."""
-
-from topology.drawn import drawn_diameter
-
-__all__ = ["drawn_diameter"]
