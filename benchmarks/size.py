@@ -76,7 +76,8 @@ class Bench:
 
     def _measure(self, name: str, title: str, model: Path) -> Cost:
         """Return the ratio to the baseline. The stages come from one more run, which is watched from within."""
-        baseline, own = least_costs([open_and_save(model, self.output), size(model, self.output)], self.runs)
+        commands = [open_and_save(model, self.scratch / "saved.ifc"), size(model, self.output)]
+        baseline, own = least_costs(commands, self.runs)
         command = [sys.executable, "-m", "benchmarks.size_stages", "size", str(model), "-o", str(self.output), "-q"]
         stages = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
         by_stage = {stage: Cost(*figures) for stage, figures in stages.items()}
